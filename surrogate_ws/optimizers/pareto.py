@@ -59,7 +59,7 @@ def pareto_front(problem: Problem, runs: Runs) -> Runs:
     return front[np.lexsort(problem.signed_objectives(front).T[::-1])]
 
 
-def least_violating(problem: Problem, runs: Runs, count: int) -> tuple[Runs, list[Constraint]]:
+def least_violating(problem: Problem, runs: Runs, count: int = 5) -> tuple[Runs, list[Constraint]]:
     """The successful runs nearest to feasibility, and the constraints that they break."""
     good = runs[runs.ok]
     nearest = good[np.argsort(violations(problem, good), kind="stable")[:count]]

@@ -30,7 +30,6 @@ from surrogate_ws.tables import write_table
 
 _LIBRARIES = ("numpy", "scipy", "numba", "scikit-learn", "smt", "moocore", "pymoo")
 """pymoo is no longer needed, but its key was released."""
-_NEAREST_SHOWN = 5
 _REASONS_SHOWN = 5
 
 
@@ -167,9 +166,7 @@ def _recommended(workflow: Workflow, runs: Runs, front: Runs) -> dict[str, Any]:
     if len(front):
         rows = records(front)
         return {"choices": {label: rows[row] for label, row in choose(problem, front).items()}}
-    nearest, binding = least_violating(
-        problem, Replicates.of(recommendable(problem.space, runs)).means, _NEAREST_SHOWN
-    )
+    nearest, binding = least_violating(problem, Replicates.of(recommendable(problem.space, runs)).means)
     return {
         "least_violating": records(nearest),
         "binding_constraints": [str(constraint) for constraint in binding],

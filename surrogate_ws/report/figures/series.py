@@ -9,8 +9,8 @@ import plotly.graph_objects as go
 from surrogate_ws.problem import Floats
 from surrogate_ws.report.figures import style
 from surrogate_ws.report.figures.style import figure, text
+from surrogate_ws.sites.series import MINUTES_PER_DAY
 
-_MINUTES_PER_DAY = 1440
 _MOST_STEPS = 9000
 _MOST_DAYS_SHOWN = 1500
 _FEWEST_DAYS_AVERAGED = 32
@@ -20,11 +20,11 @@ def series_figure(series: Mapping[str, Floats], step_minutes: int, y_title: str)
     """Series of one unit. Long ones open as daily means, with a button for the detail."""
     steps = len(next(iter(series.values())))
     fine = step_minutes * math.ceil(steps / _MOST_STEPS)
-    is_long = steps * step_minutes >= _FEWEST_DAYS_AVERAGED * _MINUTES_PER_DAY
-    views = {"Daily means": _MINUTES_PER_DAY} if is_long and fine < _MINUTES_PER_DAY else {}
-    if steps * step_minutes > _MOST_DAYS_SHOWN * _MINUTES_PER_DAY:
-        views = {"30-day means": 30 * _MINUTES_PER_DAY}
-        fine = _MINUTES_PER_DAY * math.ceil(fine / _MINUTES_PER_DAY)
+    is_long = steps * step_minutes >= _FEWEST_DAYS_AVERAGED * MINUTES_PER_DAY
+    views = {"Daily means": MINUTES_PER_DAY} if is_long and fine < MINUTES_PER_DAY else {}
+    if steps * step_minutes > _MOST_DAYS_SHOWN * MINUTES_PER_DAY:
+        views = {"30-day means": 30 * MINUTES_PER_DAY}
+        fine = MINUTES_PER_DAY * math.ceil(fine / MINUTES_PER_DAY)
     views[f"{fine / 60:g} h steps" if fine >= 60 else f"{fine} min steps"] = fine
     traces = [
         _means(each, step_minutes, minutes).update(
@@ -57,5 +57,5 @@ def _means(values: Floats, step_minutes: int, minutes: int) -> go.Scatter:
     size = max(1, minutes // step_minutes)
     starts = np.arange(0, len(values), size)
     means = np.add.reduceat(values.astype(float), starts) / np.diff(starts, append=len(values))
-    days = size * step_minutes / _MINUTES_PER_DAY
+    days = size * step_minutes / MINUTES_PER_DAY
     return go.Scatter(x0=days / 2, dx=days, y=means.astype(np.float32), mode="lines")

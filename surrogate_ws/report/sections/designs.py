@@ -15,7 +15,6 @@ from surrogate_ws.report.figures import designs as draw
 from surrogate_ws.report.figures.style import MOST_POINTS
 from surrogate_ws.report.page import Block, Grid, Html, Plot, data, joined, table, tag, tiles
 
-_NEAREST_SHOWN = 5
 _MOST_PAIRS = 10
 _MOST_DESIGNS = 3000
 _RUNNERS_UP = 200
@@ -55,7 +54,7 @@ def answer(report: ReportData) -> list[Block]:
         return [*blocks, tag("p", "No run has succeeded. The reasons are under Runs.", "caution")]
     if not problem.objectives:
         return [*blocks, tag("p", "The study has no objectives, so no design is recommended.")]
-    nearest, binding = least_violating(problem, runs, _NEAREST_SHOWN)
+    nearest, binding = least_violating(problem, runs)
     advice = (
         f"No design is feasible. Binding: {'; '.join(map(str, binding))}. "
         "Relax a limit, widen the bounds or allow more runs. These designs come nearest:"

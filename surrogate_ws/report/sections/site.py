@@ -9,9 +9,7 @@ from surrogate_ws.report.data import with_unit
 from surrogate_ws.report.figures.series import series_figure
 from surrogate_ws.report.figures.site import day_by_day_figure, mean_day_figure, years_figure
 from surrogate_ws.report.page import Block, Grid, Plot, table, tag
-from surrogate_ws.sites.series import SiteSeries, yearly_means
-
-_MINUTES_PER_DAY = 1440
+from surrogate_ws.sites.series import MINUTES_PER_DAY, SiteSeries, yearly_means
 
 
 def site_summary(site: Mapping[str, SiteSeries]) -> Block:
@@ -38,7 +36,7 @@ def series_details(name: str, series: SiteSeries) -> list[Block]:
     if np.ptp(series.values) == 0:
         return [tag("p", f"{series.values[0]:.4g} {series.unit} at all times.", "note")]
     title, views = with_unit(name, series.unit), [series_plot(name, series)]
-    per_day, left_over = divmod(_MINUTES_PER_DAY, series.step_minutes)
+    per_day, left_over = divmod(MINUTES_PER_DAY, series.step_minutes)
     # Another package's system may have daily steps, or less than a year of them.
     if per_day > 1 and not left_over and len(series.values) % (365 * per_day) == 0:
         days = series.values.reshape(-1, 365, per_day).mean(axis=0)
