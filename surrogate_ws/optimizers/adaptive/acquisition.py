@@ -3,12 +3,14 @@
 No one way of searching suits every problem, so several take turns.
 """
 
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from surrogate_ws.optimizers.adaptive.candidates import climb, offspring, predicted_fronts
+from surrogate_ws.optimizers.adaptive.exploring import along_axes, clear_of, stands_still
 from surrogate_ws.optimizers.adaptive.gains import Gains, HypervolumeGain, Improvement, bounded_trades
 from surrogate_ws.optimizers.adaptive.models import RefinementModels
 from surrogate_ws.optimizers.adaptive.regions import Region, around_best, around_leaders
@@ -39,6 +41,10 @@ _FRONT_TURNS = (
     _Turn(is_local=True, hope=0, margin=0.15, boldness=0.5),
     _Turn(is_local=False, hope=2, margin=1.0, boldness=0.5),
 )
+_SINGLE_TURNS = ("global", "local")
+_STILL_TURNS = ("local", "gap", "axis", "local", "global", "axis")
+"""Where the picks for one objective go in turn: as a rule, and while the best value stands still."""
+_EXPLORERS_PER_MEMBER = 5
 _FRONT_CLIMBS, _SINGLE_CLIMBS = 4, 8
 _MOST_PICKS_WORTH_CLIMBS = 40
 """A climb polishes only the first few picks along a front."""
@@ -94,10 +100,12 @@ class _Round:
         starts = np.vstack([found, offspring(models, leaders[:parents], size, region, random)])
         gains = HypervolumeGain(models, front, hoped, turn.margin, random)
         climbs = _FRONT_CLIMBS if self._count <= _MOST_PICKS_WORTH_CLIMBS else 0
-        self._pick(gains, starts, region, turn.boldness, climbs, self._count)
+        self._pick(
+            gains, self._climb(gains, starts, region, turn.boldness, climbs), turn.boldness, self._count
+        )
 
     def _improve_best(self) -> None:
-        """Or, with nothing feasible yet, seek a feasible design. Picks alternate between a trust region and the whole space."""
+        """Or, with nothing feasible yet, seek a feasible design."""
         problem, feasible = self._problem, self._violation == 0
         rows = best_first(self._costs[:, :1], self._violation, self._size)
         # What the models take for noise, such as fine ripples, is not to be chased.
@@ -113,27 +121,47 @@ class _Round:
             parents = leaders[leader : leader + _PARENTS].clip(region.low, region.high)
             near = offspring(self._models, parents, self._size, region, self._random)
             starts = np.vstack([near, region.draw(self._size, self._random)])
-            self._pick(gains, starts, region, boldness, _SINGLE_CLIMBS, count)
+            self._pick(gains, self._climb(gains, starts, region, boldness, _SINGLE_CLIMBS), boldness, count)
 
-        local = (self._count + (len(self._runs) + len(self._pending)) % 2) // 2
+        def explore(points: Floats, count: int) -> None:
+            if count:
+                taken = np.vstack([self._runs.designs, self._pending, self._picked])
+                gains = Improvement(self._models, values[0])
+                self._pick(gains, clear_of(problem, points, taken), _GLOBAL_BOLDNESS, count)
+
+        turns = self._turns()
+        if turns["gap"] or turns["axis"]:
+            explorers = _EXPLORERS_PER_MEMBER * self._size
+            explore(self._whole.draw(explorers, self._random), turns["gap"])
+            explore(along_axes(leaders[0], explorers, self._random), turns["axis"])
         if trusted := around_best(self._models, leaders, self._tried):
-            improve(*trusted, _LOCAL_BOLDNESS, local)
+            improve(*trusted, _LOCAL_BOLDNESS, turns["local"])
         else:
-            improve(0, self._whole, _RESTART_BOLDNESS, local)
+            improve(0, self._whole, _RESTART_BOLDNESS, turns["local"])
         improve(0, self._whole, _GLOBAL_BOLDNESS, self._count - len(self._picked))
+
+    def _turns(self) -> Counter[str]:
+        """How many picks go each way. Noisy runs gain by gathering even when they find nothing better."""
+        costs, first = self._costs[self._violation == 0, 0], len(self._runs) + len(self._pending)
+        is_still = not self._models.is_noisy and stands_still(
+            costs, self._space.dimension, self._count, self._models.rounds
+        )
+        cycle = _STILL_TURNS if is_still else _SINGLE_TURNS
+        return Counter(cycle[(first + pick) % len(cycle)] for pick in range(self._count))
 
     def _points(self, rows: np.ndarray) -> Floats:
         return self._space.to_unit(self._good.designs[rows]).clip(0, 1)
 
-    def _pick(
-        self, gains: Gains, starts: Floats, region: Region, boldness: float, climbs: int, count: int
-    ) -> None:
+    def _climb(self, gains: Gains, starts: Floats, region: Region, boldness: float, climbs: int) -> Floats:
+        models, random = self._models, self._random
+        found = climb(
+            models, lambda points: gains.of(models.at(points, boldness)), starts, region, climbs, random
+        )
+        return np.vstack([found, region.draw(_RANDOM_CANDIDATES, random)])
+
+    def _pick(self, gains: Gains, found: Floats, boldness: float, count: int) -> None:
         """Where no candidate gains anything, the one farthest from all runs and picks is taken."""
         models, space, awaited = self._models, self._space, np.vstack([self._pending, self._picked])
-        found = climb(
-            models, lambda points: gains.of(models.at(points, boldness)), starts, region, climbs, self._random
-        )
-        found = np.vstack([found, region.draw(_RANDOM_CANDIDATES, self._random)])
         fresh = unseen(space.from_unit(found), np.vstack([self._runs.designs, awaited]))
         awaited = awaited[-_MOST_CLAIMS:]
         candidates = np.vstack([awaited, fresh[self._problem.allows(fresh)]])

@@ -9,7 +9,8 @@ from surrogate_ws.problem import Floats
 
 _LEAST_REACH = 0.01
 _NEIGHBOURS = 5
-_EXHAUSTED_RADIUS = 2e-3
+_EXHAUSTED_RADII = (2e-3, 1e-2)
+"""Around the best run, and in a lesser valley, which is not worth polishing."""
 _LEAST_VALLEY = 0.04
 _MOST_TRIED = 60
 _WAYPOINTS = np.linspace(0, 1, 9)[:-1, None, None]
@@ -42,14 +43,14 @@ def around_best(models: RefinementModels, leaders: Floats, tried: Floats) -> tup
     The box reaches as far as the run's nearest neighbours among the points `tried`. So it shrinks while runs fail to do
     better, and opens when the best one moves on.
     """
-    leaders, exhausted = leaders[:_MOST_TRIED], max(_EXHAUSTED_RADIUS, 2 * models.resolution)
+    leaders = leaders[:_MOST_TRIED]
     is_open, most = np.ones(len(leaders), dtype=bool), np.ones(len(leaders))
     for row, centre in enumerate(leaders):
         if not is_open[row]:
             continue
         distances = np.sort(np.sqrt(((tried - centre) ** 2).mean(axis=1)))
         radius = distances[min(_NEIGHBOURS, len(tried) - 1)]
-        if radius > exhausted:
+        if radius > max(_EXHAUSTED_RADII[row > 0], 2 * models.resolution):
             return row, Region.around(centre, np.maximum(min(radius, most[row]), models.features.steps))
         apart = np.abs(leaders - centre).max(axis=1)
         is_open &= _lies_behind_a_ridge(models, leaders, centre) & (apart > _LEAST_VALLEY)
