@@ -1,6 +1,6 @@
 """Test functions of one objective, in the manner of the BBOB suite. Each takes a row per point, and its least value is 0.
 
-But for Hartmann's, Branin's and Styblinski and Tang's, that value lies at the origin, and the suite moves it.
+For a function of `z`, that value lies at the origin, and the suite moves it. A function of `x` is used in place.
 """
 
 import numpy as np
@@ -79,6 +79,16 @@ def schaffer(z):
 
 def styblinski_tang(x):
     return (0.5 * (x**4 - 16 * x**2 + 5 * x) + 39.16616570377142).sum(axis=1)
+
+
+def schwefel(x):
+    return (418.9828872724 - x * np.sin(np.sqrt(np.abs(x)))).sum(axis=1)
+
+
+def shubert(x):
+    """Of two variables."""
+    k = np.arange(1, 6)
+    return 186.7309088 + (k * np.cos((k + 1) * x[..., None] + k)).sum(axis=2).prod(axis=1)
 
 
 def branin(x):

@@ -153,10 +153,13 @@ TUNING = {
     ),
     "hartmann-6": lambda: _in_place(functions.hartmann, 6, 0, 1),
     "rosenbrock-6": lambda: _moved(functions.rosenbrock, 6),
+    "schwefel-3": lambda: _in_place(functions.schwefel, 3, -500, 500),
+    "shubert": lambda: _in_place(functions.shubert, 2, -5.12, 5.12),
     "ellipsoid-40": lambda: _moved(functions.ellipsoid, 40, rotated=True),
     "g7": lambda: _pymoo("g7", optimum=24.30620907),
     "mixed-sphere-8": lambda: _mixed(functions.sphere, 6, 2),
     "noisy-sphere-4": lambda: _moved(functions.sphere, 4, reach=1, noise=0.2),
+    "noisy-bnh": lambda: replace(_pymoo("bnh"), noise=1.0),
     "pv-wind-ro": lambda: _built_in("pv-wind-ro"),
 }
 UNTUNED = {

@@ -144,7 +144,11 @@ class HypervolumeGain:
         return np.fmax(_log(gains) + self.models.log_chance_feasible(posteriors), _NO_GAIN)
 
     def batch(self, designs: Floats, boldness: float) -> Batch:
-        return _HypervolumeBatch(self, self.models.of(designs, boldness))
+        posteriors = self.models.of(designs, boldness)
+        return self.batch_of(posteriors, self.models.log_chance_feasible(posteriors))
+
+    def batch_of(self, posteriors: Posteriors, log_feasible: Floats) -> Batch:
+        return _HypervolumeBatch(self, posteriors, log_feasible)
 
     def _leads(self, costs: Floats) -> Singles:
         """How far costs lie before the reference point, to the power that turns a length into a volume."""
@@ -155,16 +159,13 @@ class HypervolumeGain:
 class _HypervolumeBatch:
     """A claim can only lower the gains of others, so an earlier gain bounds a later one."""
 
-    def __init__(self, gains: HypervolumeGain, posteriors: Posteriors) -> None:
+    def __init__(self, gains: HypervolumeGain, posteriors: Posteriors, log_feasible: Floats) -> None:
         self._outcomes, self._reached, self._stretch = (
             gains.outcomes(posteriors),
             gains.reached.copy(),
             gains.stretch,
         )
-        self._log_feasible, self._luck = (
-            np.fmax(gains.models.log_chance_feasible(posteriors), _NO_GAIN),
-            gains.luck,
-        )
+        self._log_feasible, self._luck = np.fmax(log_feasible, _NO_GAIN), gains.luck
         self._bounds = _log(_mean_gains(self._outcomes, self._reached, self._stretch)) + self._log_feasible
 
     def claim(self, row: int) -> None:

@@ -5,17 +5,21 @@ from scipy.spatial.distance import pdist
 
 from surrogate_ws.optimizers.adaptive import tuning
 from surrogate_ws.optimizers.adaptive.features import unit_features
-from surrogate_ws.optimizers.adaptive.gains import bounded_trades
+from surrogate_ws.optimizers.adaptive.gains import HypervolumeGain
 from surrogate_ws.optimizers.adaptive.models import RefinementModels
 from surrogate_ws.optimizers.adaptive.process import Process, Sample
 from surrogate_ws.optimizers.adaptive.warping import warps_for
-from surrogate_ws.optimizers.pareto import best_first, crowding, non_dominated
+from surrogate_ws.optimizers.pareto import best_first
 from surrogate_ws.problem import Floats, Problem, Runs
 
 _RERUN_SHARES, _MOST_RERUNS = (0.2, 0.25), (40, 120)
 """Of a budget: for one objective, and for more."""
 RERUNS_EACH = 2
 _LEAST_CHANCE_FEASIBLE = 0.8
+_TRUE_FEASIBILITY_POWER = 5
+"""To report a design that only seems feasible is worse than to lose one that only seems not to be."""
+_LEAST_WEIGHT_SHARE = 0.05
+_FINALISTS_MARGIN = 0.25
 
 _FEWEST_TO_JUDGE = 15
 _NO_NOISE = (1e-10, 1e-8)
@@ -23,7 +27,8 @@ _NOISY_START, _ROUGH_START = ("matern52", 0.4, 1e-1), ("matern32", 0.15, 1e-9)
 _LEAST_EVIDENCE = 4.0
 """The log likelihood that noise must gain over a rough response without any."""
 _LEAST_NOISE_SHARE = 0.02
-_CLOSEST_PAIRS, _LEAST_SHARE_IN_PAIRS = 7, 0.25
+_CLOSEST_PAIRS, _LEAST_IN_PAIRS, _MOST_IN_PAIRS = 7, 0.25, 4.0
+"""How much the closest runs may differ, in deviations of the noise."""
 
 
 def rerun_count(problem: Problem, budget: int) -> int:
@@ -37,28 +42,49 @@ def finalist_count(problem: Problem, reruns: int) -> int:
     return max(reruns // (RERUNS_EACH * (1 if len(problem.objectives) > 1 else 2)), 1)
 
 
-def choose_finalists(models: RefinementModels, designs: Floats, count: int) -> Floats:
-    """The best by the models, in which all runs have a say, rather than by their own draws. A front is spread evenly.
+def choose_finalists(
+    models: RefinementModels, designs: Floats, count: int, random: np.random.Generator
+) -> Floats:
+    """The best by the models, in which all runs have a say, rather than by their own draws.
 
     They keep clear of the constraints, so that the mean of a few runs is likely to be feasible too.
     """
     costs = models.hoped_costs(models.of(designs, 0))
-    chance = models.log_chance_feasible(models.of_means(designs, 1 + RERUNS_EACH))
-    shortfall = np.maximum(np.log(_LEAST_CHANCE_FEASIBLE) - chance, 0)
-    rows = np.flatnonzero(shortfall == 0)
-    if costs.shape[1] > 1 and len(rows):
-        costs = bounded_trades(costs, np.ptp(costs[rows[non_dominated(costs[rows])]], axis=0))
-        rows = rows[non_dominated(costs[rows])]
-        while len(rows) > count:
-            rows = np.delete(rows, crowding(costs[rows]).argmin())
+    log_chance = models.log_chance_feasible(models.of_means(designs, 1 + RERUNS_EACH))
+    if costs.shape[1] > 1 and (rows := _along_front(models, designs, costs, log_chance, count, random)):
         return designs[rows]
-    return designs[best_first(costs, shortfall, count)]
+    return designs[best_first(costs, np.maximum(np.log(_LEAST_CHANCE_FEASIBLE) - log_chance, 0), count)]
+
+
+def _along_front(
+    models: RefinementModels,
+    designs: Floats,
+    costs: Floats,
+    log_chance: Floats,
+    count: int,
+    random: np.random.Generator,
+) -> list[int]:
+    """Rows by the hypervolume that each is expected to add, weighted by its chance of being feasible.
+
+    A fixed least chance would drop whole stretches of the front where a constraint's noise is large.
+    """
+    posteriors = models.of(designs)
+    log_weights = log_chance + _TRUE_FEASIBILITY_POWER * models.log_chance_feasible(posteriors)
+    is_open = log_weights >= log_weights.max() + np.log(_LEAST_WEIGHT_SHARE)
+    gains = HypervolumeGain(models, costs[:0], costs[is_open], _FINALISTS_MARGIN, random)
+    batch, rows = gains.batch_of(posteriors, log_weights), list[int]()
+    while len(rows) < count and (row := batch.best(is_open)) is not None:
+        batch.claim(row)
+        is_open[row] = False
+        rows.append(row)
+    return rows
 
 
 def apparent_noise(problem: Problem, runs: Runs, name: str) -> float | None:
     """The standard deviation of the noise in a goal, from successful runs; None if it does not look noisy.
 
     Ripples between the runs pass for noise in a model, so the runs that lie closest together must differ as much too.
+    If they differ far more, no runs lie close enough to tell, and luck decides little among them.
     """
     latest = runs[-tuning.MOST_ROWS :]
     points, values = unit_features(problem.space, latest.designs), latest.output(name)
@@ -69,9 +95,10 @@ def apparent_noise(problem: Problem, runs: Runs, name: str) -> float | None:
     process = Process(sample, found)
     warped = process.warp.forward(values)
     closest = np.argsort(pdist(points), kind="stable")[:_CLOSEST_PAIRS]
+    difference = np.median(pdist(warped[:, None])[closest])
     if (
         process.noise_std < _LEAST_NOISE_SHARE * warped.std()
-        or np.median(pdist(warped[:, None])[closest]) < _LEAST_SHARE_IN_PAIRS * process.noise_std
+        or not _LEAST_IN_PAIRS <= difference / process.noise_std <= _MOST_IN_PAIRS
         or tuning.tune_afresh(sample, _ROUGH_START, _NO_NOISE)[0] < cost + _LEAST_EVIDENCE
     ):
         return None

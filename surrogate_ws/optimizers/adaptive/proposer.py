@@ -58,8 +58,8 @@ def latest_gain(problem: Problem, runs: Runs) -> int:
 class Proposer:
     """A space-filling plan until there are runs to learn from, then Bayesian optimization.
 
-    `exact` computes the outputs that `declared` marks so. `state` only warm-starts the models: without it, the
-    proposals are as good and a little slower. With `is_noisy`, runs are judged by the models and not by their own draws.
+    `exact` computes the outputs that `declared` marks so. `state` warm-starts the models and counts the rounds;
+    it may be lost at little cost. With `is_noisy`, runs are judged by the models and not by their own draws.
     """
 
     def __init__(
@@ -110,9 +110,10 @@ class Proposer:
         designs = designs[problem.space.contains(designs) & problem.allows(designs)]
         if not len(designs) or not problem.space.dimension:
             return designs
+        random = np.random.default_rng([self._seed, len(runs)])
         with one_thread():
-            self._models.update(runs, np.random.default_rng([self._seed, len(runs)]))
-            return choose_finalists(self._models, designs, count)
+            self._models.update(runs, random)
+            return choose_finalists(self._models, designs, count, random)
 
     def predictions(self, designs: Floats) -> dict[str, Floats]:
         """After a proposal by the models: each goal's posterior median.

@@ -123,3 +123,24 @@ def test_a_front_with_nothing_feasible_is_sought_on_after_its_nearest_miss_is_ex
         np.append(np.linspace(0, 1, 8), 0.5 + np.arange(8) * 2e-4)[:, None]
     )
     assert len(Proposer(problem, seed=0, first_sample=4).propose(runs, runs.designs[:0], 2)) == 2
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_finalists_span_the_front_when_noise_swamps_a_constraint(seed):
+    random = np.random.default_rng(seed)
+    problem = cube(1, Objective("f"), Objective("h"), constraints=(Constraint("g", max=0),))
+    x = random.random(75)
+    f, h, g = np.array([x, 1 - x, -0.2 - 0.5 * x]) + [[0.02], [0.02], [1.0]] * random.normal(size=(3, 75))
+    runs = Runs.of(x[:, None], {"f": f, "h": h, "g": g}, "true")
+    chosen = Proposer(problem, seed=0, first_sample=0, is_noisy=True).finalists(runs, 12)[:, 0]
+    assert len(np.unique(chosen)) == 12
+    assert np.ptp(chosen) > 0.6
+
+
+def test_finalists_of_a_front_keep_to_the_feasible_side():
+    random = np.random.default_rng(0)
+    problem = cube(1, Objective("f"), Objective("h"), constraints=(Constraint("g", max=0),))
+    x = random.random(75)
+    f, h, g = np.array([x, 1 - x, x - 0.6]) + 0.05 * random.normal(size=(3, 75))
+    runs = Runs.of(x[:, None], {"f": f, "h": h, "g": g}, "true")
+    assert 0.5 < Proposer(problem, seed=0, first_sample=0, is_noisy=True).finalists(runs, 12).max() < 0.6
