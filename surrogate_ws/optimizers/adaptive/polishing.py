@@ -1,0 +1,68 @@
+"""Solving the models by their slopes, with SLSQP. Evolution only creeps into the corner where several constraints meet."""
+
+import numpy as np
+from scipy.optimize import minimize
+
+from surrogate_ws.optimizers.adaptive.models import RefinementModels
+from surrogate_ws.optimizers.adaptive.regions import Region
+from surrogate_ws.problem import Floats
+
+_STOPPING = {"maxiter": 15, "ftol": 1e-5}
+_CAUTION = 0.3
+"""By how many deviations the constraints must hold."""
+_DIFFERENCE_STEP = 1e-5
+_WAYPOINTS = np.array([[1.0], [0.9], [0.7], [0.4]])
+_LARGEST = 1e100
+
+
+def towards_optimum(models: RefinementModels, start: Floats, region: Region) -> Floats:
+    """Points on the way from `start` to the models' best feasible one in `region`. Only continuous variables move."""
+    free = np.flatnonzero(models.features.steps == 0)
+    if not len(free):
+        return start[None]
+    low, width, axes = region.low[free], (region.high - region.low)[free], np.eye(len(free))
+    known: dict[bytes, tuple[Floats, Floats]] = {}
+
+    def points_at(shares: Floats) -> Floats:
+        points = np.tile(start, (len(shares), 1))
+        points[:, free] = low + width * shares
+        return points
+
+    def linearised(shares: Floats) -> tuple[Floats, Floats]:
+        """The goals and their slopes, by the variables' shares of the region's width."""
+        if (key := shares.tobytes()) not in known:
+            inside = np.nan_to_num(shares).clip(0, 1)
+            steps = np.where(inside > 0.5, -_DIFFERENCE_STEP, _DIFFERENCE_STEP)
+            goals = _goals(models, points_at(np.vstack([inside, inside + steps * axes])))
+            known[key] = goals[:, 0], (goals[:, 1:] - goals[:, :1]) / steps
+        return known[key]
+
+    first = (start[free] - low) / width
+    levels, slopes = linearised(first)
+    scales = np.linalg.norm(slopes, axis=1) + 1e-9 * np.abs(levels) + 1 / _LARGEST
+    found = minimize(
+        lambda shares: (linearised(shares)[0][0] - levels[0]) / scales[0],
+        first,
+        jac=lambda shares: linearised(shares)[1][0] / scales[0],
+        method="SLSQP",
+        # The bounds stand among the constraints, as SLSQP warns when rounding takes it past a bound of its own.
+        constraints={
+            "type": "ineq",
+            "fun": lambda shares: np.hstack([-linearised(shares)[0][1:] / scales[1:], shares, 1 - shares]),
+            "jac": lambda shares: np.vstack([-linearised(shares)[1][1:] / scales[1:, None], axes, -axes]),
+        },
+        options=_STOPPING,
+    )
+    return points_at(first + _WAYPOINTS * (np.nan_to_num(found.x).clip(0, 1) - first))
+
+
+def _goals(models: RefinementModels, points: Floats) -> Floats:
+    """A row for the first objective's cost, then one for each constraint's excess. What is undefined counts as huge."""
+    posteriors, objective = models.at(points, _CAUTION), models.problem.objectives[0]
+    either_side = np.array([[-1.0], [1.0]])
+    excesses = [
+        each.excess(posteriors[each.name].value(either_side)).max(axis=0)
+        for each in models.problem.constraints
+    ]
+    goals = np.array([objective.cost(posteriors[objective.name].value()), *excesses])
+    return np.fmin(goals, _LARGEST).clip(-_LARGEST)
