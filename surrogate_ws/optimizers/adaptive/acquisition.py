@@ -13,7 +13,7 @@ from surrogate_ws.optimizers.adaptive.candidates import climb, offspring, predic
 from surrogate_ws.optimizers.adaptive.exploring import along_axes, clear_of, stands_still
 from surrogate_ws.optimizers.adaptive.gains import Gains, HypervolumeGain, Improvement, bounded_trades
 from surrogate_ws.optimizers.adaptive.models import RefinementModels
-from surrogate_ws.optimizers.adaptive.polishing import towards_optimum
+from surrogate_ws.optimizers.adaptive.polishing import towards_optimum, with_other_level
 from surrogate_ws.optimizers.adaptive.regions import Region, around_best, around_leaders
 from surrogate_ws.optimizers.pareto import best_first, non_dominated, violations
 from surrogate_ws.problem import Floats, Runs
@@ -123,7 +123,9 @@ class _Round:
             near = offspring(self._models, parents, self._size, region, self._random)
             starts = np.vstack([near, region.draw(self._size, self._random)])
             if problem.constraints:
-                starts = np.vstack([starts, towards_optimum(self._models, parents[0], region)])
+                is_global = region is self._whole
+                start = with_other_level(self._models, parents[0], self._random) if is_global else parents[0]
+                starts = np.vstack([starts, towards_optimum(self._models, start, region)])
             self._pick(gains, self._climb(gains, starts, region, boldness, _SINGLE_CLIMBS), boldness, count)
 
         def explore(points: Floats, count: int) -> None:

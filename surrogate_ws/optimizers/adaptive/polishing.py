@@ -56,6 +56,19 @@ def towards_optimum(models: RefinementModels, start: Floats, region: Region) -> 
     return points_at(first + _WAYPOINTS * (np.nan_to_num(found.x).clip(0, 1) - first))
 
 
+def with_other_level(models: RefinementModels, point: Floats, random: np.random.Generator) -> Floats:
+    """`point` with one stepped variable a step away, or one category drawn anew.
+
+    Once the best run's levels are solved, no other level can beat them unless it is solved too.
+    """
+    steps, moved = models.features.steps, point.copy()
+    if steps.any():
+        axis = random.choice(np.flatnonzero(steps))
+        is_category = models.features.widths[axis] > 1
+        moved[axis] = random.random() if is_category else point[axis] + random.choice([-1, 1]) * steps[axis]
+    return moved.clip(0, 1)
+
+
 def _goals(models: RefinementModels, points: Floats) -> Floats:
     """A row for the first objective's cost, then one for each constraint's excess. What is undefined counts as huge."""
     posteriors, objective = models.at(points, _CAUTION), models.problem.objectives[0]

@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import linprog
 
 from surrogate_ws.optimizers.adaptive.models import RefinementModels
-from surrogate_ws.optimizers.adaptive.polishing import towards_optimum
+from surrogate_ws.optimizers.adaptive.polishing import towards_optimum, with_other_level
 from surrogate_ws.optimizers.adaptive.regions import Region
 from surrogate_ws.problem import Constraint, DesignSpace, Objective, Output, Problem, Runs
 from tests.optimizers.refinement import refine
@@ -47,3 +47,16 @@ def test_it_keeps_to_the_region_and_the_steps_where_a_goal_is_undefined(undefine
     assert ((points[:, 0] >= 0.2) & (points[:, 0] <= 0.6 + 1e-12) & (points[:, 1] == 0.5)).all()
     if undefined_from > 1:
         assert points[0, 0] == pytest.approx(0.6)
+
+
+def test_other_levels_are_the_next_steps_and_any_category():
+    space = DesignSpace.parse(
+        {"a": UNIT, "n": {"low": 0, "high": 9, "step": 1}, "c": {"choices": list("pqr")}}
+    )
+    models, random = (
+        RefinementModels(Problem(space, (Objective("y"),)), None, (), {}, False),
+        np.random.default_rng(0),
+    )
+    start = space.to_unit(np.array([[0.5, 4, 0]]))[0]
+    found = space.from_unit(np.array([with_other_level(models, start, random) for _ in range(60)]))
+    assert set(map(tuple, found)) - {(0.5, 4, 0)} == {(0.5, 3, 0), (0.5, 5, 0), (0.5, 4, 1), (0.5, 4, 2)}
