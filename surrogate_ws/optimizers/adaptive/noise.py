@@ -5,7 +5,7 @@ from scipy.spatial.distance import pdist
 
 from surrogate_ws.optimizers.adaptive import tuning
 from surrogate_ws.optimizers.adaptive.features import unit_features
-from surrogate_ws.optimizers.adaptive.gains import HypervolumeGain
+from surrogate_ws.optimizers.adaptive.gains import HypervolumeGain, proper_front
 from surrogate_ws.optimizers.adaptive.models import RefinementModels
 from surrogate_ws.optimizers.adaptive.process import Process, Sample
 from surrogate_ws.optimizers.adaptive.warping import warps_for
@@ -18,7 +18,7 @@ RERUNS_EACH = 2
 _LEAST_CHANCE_FEASIBLE = 0.8
 _TRUE_FEASIBILITY_POWER = 5
 """To report a design that only seems feasible is worse than to lose one that only seems not to be."""
-_LEAST_WEIGHT_SHARE = 0.05
+_LEAST_WEIGHT_SHARE, _LEAST_SHARE_AT_ENDS = 0.05, 0.5
 _FINALISTS_MARGIN = 0.25
 
 _FEWEST_TO_JUDGE = 15
@@ -64,16 +64,19 @@ def _along_front(
     count: int,
     random: np.random.Generator,
 ) -> list[int]:
-    """Rows by the hypervolume that each is expected to add, weighted by its chance of being feasible.
+    """The rows at the front's ends, which are always recommended. Then those that are likely to add most hypervolume.
 
-    A fixed least chance would drop whole stretches of the front where a constraint's noise is large.
+    The chance of being feasible is a weight: a fixed least one would drop whole stretches where a constraint is very noisy.
     """
     posteriors = models.of(designs)
     log_weights = log_chance + _TRUE_FEASIBILITY_POWER * models.log_chance_feasible(posteriors)
     is_open = log_weights >= log_weights.max() + np.log(_LEAST_WEIGHT_SHARE)
     gains = HypervolumeGain(models, costs[:0], costs[is_open], _FINALISTS_MARGIN, random)
     batch, rows = gains.batch_of(posteriors, log_weights), list[int]()
-    while len(rows) < count and (row := batch.best(is_open)) is not None:
+    safe = np.flatnonzero(log_weights >= log_weights.max() + np.log(_LEAST_SHARE_AT_ENDS))
+    safe = safe[proper_front(costs[safe])]
+    ends = np.unique(safe[costs[safe].argmin(axis=0)]).tolist()
+    while len(rows) < count and (row := ends.pop(0) if ends else batch.best(is_open)) is not None:
         batch.claim(row)
         is_open[row] = False
         rows.append(row)

@@ -144,3 +144,11 @@ def test_finalists_of_a_front_keep_to_the_feasible_side():
     f, h, g = np.array([x, 1 - x, x - 0.6]) + 0.05 * random.normal(size=(3, 75))
     runs = Runs.of(x[:, None], {"f": f, "h": h, "g": g}, "true")
     assert 0.5 < Proposer(problem, seed=0, first_sample=0, is_noisy=True).finalists(runs, 12).max() < 0.6
+
+
+def test_the_ends_of_a_front_are_among_its_finalists():
+    x = np.linspace(0, 1, 41)
+    f, h = np.array([x**2, (1 - x) ** 2]) + 0.002 * np.random.default_rng(0).normal(size=(2, 41))
+    proposer = Proposer(cube(1, Objective("f"), Objective("h")), seed=0, first_sample=0, is_noisy=True)
+    low, middle, high = np.sort(proposer.finalists(Runs.of(x[:, None], {"f": f, "h": h}, "true"), 3)[:, 0])
+    assert (low, middle, high) == pytest.approx((0, 0.5, 1), abs=0.08)
