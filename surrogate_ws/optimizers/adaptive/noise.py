@@ -51,8 +51,8 @@ def choose_finalists(
     """
     costs = models.hoped_costs(models.of(designs, 0))
     log_chance = models.log_chance_feasible(models.of_means(designs, 1 + RERUNS_EACH))
-    if costs.shape[1] > 1 and (rows := _along_front(models, designs, costs, log_chance, count, random)):
-        return designs[rows]
+    if costs.shape[1] > 1:
+        return designs[_along_front(models, designs, costs, log_chance, count, random)]
     return designs[best_first(costs, np.maximum(np.log(_LEAST_CHANCE_FEASIBLE) - log_chance, 0), count)]
 
 
