@@ -12,9 +12,10 @@ from surrogate_ws.evaluation import Snapshot
 from surrogate_ws.study.fitting import was_fitted_to
 
 
-@pytest.fixture(
-    params=sorted(Path(__file__).parent.glob("release-*")), ids=lambda path: path.name, autouse=True
-)
+RELEASES = sorted(Path(__file__).parent.glob("release-*"))
+
+
+@pytest.fixture(params=RELEASES, ids=lambda path: path.name, autouse=True)
 def release(request, tmp_path, monkeypatch):
     """Works in a copy of what that release wrote."""
     monkeypatch.chdir(shutil.copytree(request.param, tmp_path / "release"))
@@ -66,6 +67,7 @@ def test_an_interrupted_command_goes_on_with_the_rest_of_its_budget():
     assert_holds(sw.read_runs("interrupted")[:stored], "interrupted-runs.csv")
 
 
+@pytest.mark.parametrize("release", RELEASES[:1], indirect=True, ids=lambda path: path.name)
 def test_a_folder_of_an_earlier_model_is_fitted_and_says_how_to_go_on():
     study = sw.load_study("pv-wind-ro")
     with pytest.raises(sw.InputError, match=r"version 1 of the system's model.*use another out= folder"):
@@ -78,6 +80,7 @@ def test_a_folder_of_an_earlier_model_is_fitted_and_says_how_to_go_on():
     assert_holds(sw.read_runs("system"), "system-runs.csv")
 
 
+@pytest.mark.parametrize("release", RELEASES[:1], indirect=True, ids=lambda path: path.name)
 def test_a_system_gives_its_released_numbers_under_its_released_assumptions():
     released = {
         "stores": "first-year",

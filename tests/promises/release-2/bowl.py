@@ -1,0 +1,5 @@
+DEPTH = 2
+
+
+def simulate(x, aim):
+    return {'loss': DEPTH * (x - aim) ** 2}
