@@ -10,12 +10,12 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
-from markdown_table import print_table
 from scipy.optimize import differential_evolution
 from scipy.stats import qmc
 from threadpoolctl import threadpool_limits
 
 import surrogate_ws as sw
+from experiments.markdown_table import print_table
 
 FRESH_POINTS = 2000
 LEAST_RATIO, MOST_RATIO = 0.5, 2.0
@@ -221,6 +221,8 @@ def cell(function, inputs, noise, plan, seed, model):
         surrogate = sw.fit(table(runs), outputs=["y"], model=model, seed=seed, jobs=1)
     seconds = time.process_time() - start
     reported, true = surrogate.scores().iloc[0], surrogate.validate(fresh).iloc[0]
+    bounds = surrogate.predict(fresh)
+    misses = np.maximum(bounds["y_lower"] - fresh["y"], fresh["y"] - bounds["y_upper"]).clip(0)
     second_test = surrogate.validate(fresh.head(len(runs))).iloc[0]
     return {
         "function": function.__name__,
@@ -234,6 +236,8 @@ def cell(function, inputs, noise, plan, seed, model):
         "second_test_ratio": second_test["rmse"] / true["rmse"],
         "reported_coverage": reported["coverage"],
         "true_coverage": true["coverage"],
+        # Gneiting and Raftery (2007), for 90 %: the width, plus 20 times any miss.
+        "interval_score": (bounds["y_upper"] - bounds["y_lower"] + 20 * misses).mean(),
         "flagged": true["extrapolated"] / FRESH_POINTS,
         "warned": any(issubclass(each.category, sw.WorkbenchWarning) for each in caught),
         "seconds": seconds,

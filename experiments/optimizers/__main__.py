@@ -17,7 +17,7 @@ from experiments.optimizers.suite import CASES, TUNING, UNTUNED
 
 BUDGET, SEEDS = 100, 5
 LABELS = {"adaptive": "Refinement", "optuna-tpe": "TPE", "optuna-gp": "Optuna GP", "egobox": "egobox"}
-_LEVEL_HYPERVOLUME, _LEVEL_GAP = 0.01, 1e-4
+LEVEL_HYPERVOLUME, LEVEL_GAP = 0.01, 1e-4
 _SOLVED = 0.1
 """The share that may remain of the way from the usual start to the best method's end."""
 
@@ -61,7 +61,7 @@ def table_row(name, curves):
             row[label] = text + (f" ({len(ends[method])})" if len(ends[method]) < SEEDS else "")
     own, tolerance = (
         ends.pop("adaptive"),
-        _LEVEL_HYPERVOLUME if has_front else _LEVEL_GAP * usual_start(curves),
+        LEVEL_HYPERVOLUME if has_front else LEVEL_GAP * usual_start(curves),
     )
     winners = [LABELS[method] for method, other in ends.items() if is_behind(own, other, tolerance)]
     is_first = all(is_behind(other, own, tolerance) for other in ends.values())

@@ -11,24 +11,28 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from surrogate_ws.optimizers.adaptive.error_map import ErrorMap
+from surrogate_ws.optimizers.adaptive.acquisition.imse import IMSE, OutputUncertainty
+from surrogate_ws.optimizers.adaptive.error_map import ErrorMap, prequential_ratio
 from surrogate_ws.optimizers.adaptive.features import unit_features
 from surrogate_ws.problem import Floats, Problem, Runs
 from surrogate_ws.sampling.constrained import allowed_designs
 from surrogate_ws.sampling.plans import unseen
 from surrogate_ws.surrogates import Kriging
-from surrogate_ws.surrogates.estimators.likelihood import Hyperparameters
+from surrogate_ws.surrogates.gaussian_process import GaussianProcess, Hyperparameters, TrainingData
 
 MOST_RUNS = 5000
 _SLACK = 0.01
 """How far under its target the true R2 may lie."""
 _ERROR_MARGIN = 2.3
 """The true squared error is seldom more than this times the estimate."""
-_FEWEST_CHECKS, _CHECKED_SHARE = 6, 0.2
+_FEWEST_CHECKS = 6
+_CHECKED_SHARE = 0.2
 _CHANGE_TO_COME = 0.125
 """This share of what the latest runs changed in the model counts as error, since a model that still moves is not done."""
-_CHECKING_GROWTH, _TUNING_GROWTH = 1.08, 1.02
-_TUNING_ROWS, _TUNING_ITERATIONS = 300, 30
+_CHECKING_GROWTH = 1.08
+_TUNING_GROWTH = 1.02
+_TUNING_ROWS = 300
+_TUNING_ITERATIONS = 30
 _REGION_LIMITS = (600, 2000)
 _PICKS_PER_PROBE = 3
 _STRETCH = 1.25
@@ -51,7 +55,7 @@ def needed_r2(target: float) -> float:
 
 @dataclass(frozen=True)
 class _Assessment:
-    errors: ErrorMap
+    process: GaussianProcess
     weight: float
     """From the map's squared errors to shares of the output's variance."""
     r2: float
@@ -61,7 +65,9 @@ class AccuracyModels:
     """A function of the runs alone: what it keeps between updates only saves time."""
 
     def __init__(self, problem: Problem, seed: int, fewest_runs: int) -> None:
-        self._problem, self._seed, self._fewest_runs = problem, seed, fewest_runs
+        self._problem = problem
+        self._seed = seed
+        self._fewest_runs = fewest_runs
         self._tuned: dict[tuple[str, str], tuple[bytes, Hyperparameters]] = {}
         self._assessed: dict[str, _Assessment] = {}
         self.r2: dict[str, float | None] = {}
@@ -69,7 +75,8 @@ class AccuracyModels:
 
     def update(self, runs: Runs, names: Sequence[str]) -> None:
         """`runs` are in the order in which they were asked for."""
-        space, size = self._problem.space, int(np.clip(2 * len(runs), *_REGION_LIMITS))
+        space = self._problem.space
+        size = int(np.clip(2 * len(runs), *_REGION_LIMITS))
         region = allowed_designs(self._problem, size, self._seed + len(runs))
         outskirts = space.from_unit(0.5 + _STRETCH * (space.to_unit(region[: size // 3]) - 0.5))
         features = unit_features(space, runs.designs)
@@ -81,8 +88,11 @@ class AccuracyModels:
             works = runs.ok[KDTree(features).query(unit_features(space, designs))[1]]
             return designs[works] if works.any() else designs
 
-        self._region, self._outskirts = workable(region), workable(outskirts[self._problem.allows(outskirts)])
-        self._taken, self._assessed, self.r2 = runs.designs, {}, {}
+        self._region = workable(region)
+        self._outskirts = workable(outskirts[self._problem.allows(outskirts)])
+        self._taken = runs.designs
+        self._assessed = {}
+        self.r2 = {}
         for name in names:
             known = runs.ok & np.isfinite(runs.outputs[name])
             points, values = features[known], runs.outputs[name][known]
@@ -101,62 +111,53 @@ class AccuracyModels:
 
     def choose(self, pending: Floats, count: int) -> Floats:
         """Greedily, as if the pending designs and the earlier picks had been run. Poorer outputs weigh more."""
-        candidates, inner = np.vstack([self._region, self._outskirts]), len(self._region)
+        candidates = np.vstack([self._region, self._outskirts])
         points = unit_features(self._problem.space, np.vstack([candidates, pending]))
-        covariances, weights, noises = [], [], []
+        outputs = []
         for each in self._assessed.values():
-            outlook = each.errors.outlook(points)
-            covariances.append(
-                each.errors.correlations(points, points) - outlook.whitened.T @ outlook.whitened
+            errors = ErrorMap.of(each.process, points)
+            noise = each.process.hyperparameters.noise
+            outputs.append(
+                OutputUncertainty(errors.posterior.relative_covariance(), noise, errors.scale * each.weight)
             )
-            weights.append(outlook.scale * each.weight)
-            noises.append(each.errors.noise)
-
-        def condition_on(row: int) -> None:
-            for covariance, noise in zip(covariances, noises, strict=True):
-                covariance -= np.outer(
-                    covariance[row], covariance[row] / (max(covariance[row, row], 0) + noise)
-                )
-
-        def gains(is_probe: bool) -> Floats:
-            total = np.zeros(len(points))
-            for covariance, weight, noise in zip(covariances, weights, noises, strict=True):
-                variance = np.maximum(covariance.diagonal(), 0) + noise
-                if is_probe:
-                    total += variance * np.sqrt(weight * weight.mean())
-                else:
-                    total += weight[:inner] @ covariance[:inner] ** 2 / variance
-            return total[: len(candidates)]
-
+        acquisition = IMSE(outputs, len(self._region))
         for row in range(len(candidates), len(points)):
-            condition_on(row)
-        taken, picked = np.vstack([self._taken, pending]), list[int]()
+            acquisition.condition_on(row)
+        taken = np.vstack([self._taken, pending])
         row_of = {each.tobytes(): row for row, each in enumerate(candidates)}
         is_open = np.isin(
-            np.arange(len(candidates)), [row_of[each.tobytes()] for each in unseen(candidates, taken)]
+            np.arange(len(points)), [row_of[each.tobytes()] for each in unseen(candidates, taken)]
         )
-        while covariances and len(picked) < count and is_open.any():
+        picked: list[int] = []
+        while outputs and len(picked) < count and is_open.any():
             is_probe = (len(taken) + len(picked)) % _PICKS_PER_PROBE == 0
-            picked.append(int(np.where(is_open, gains(is_probe), -np.inf).argmax()))
+            values = acquisition.variances() if is_probe else acquisition.reductions()
+            picked.append(int(np.where(is_open, values, -np.inf).argmax()))
             is_open[picked[-1]] = False
-            condition_on(picked[-1])
+            acquisition.condition_on(picked[-1])
         return candidates[picked]
 
     def _assess(self, name: str, points: Floats, values: Floats) -> _Assessment:
         """The model of all runs gives the map of errors. One that was tuned without the latest runs checks it on them."""
-        count, region = len(values), unit_features(self._problem.space, self._region)
+        count = len(values)
+        data = TrainingData(points, values)
+        region = unit_features(self._problem.space, self._region)
         earlier = _rung(max(count - max(_FEWEST_CHECKS, _CHECKED_SHARE * count), count / 2), _CHECKING_GROWTH)
-        checked = ErrorMap(points, values, self._tune(name, "checking", points[:earlier], values[:earlier]))
+        checked = GaussianProcess(data, self._tune(name, "checking", points[:earlier], values[:earlier]))
         tuning = _rung(count, _TUNING_GROWTH)
-        errors = ErrorMap(points, values, self._tune(name, "all", points[:tuning], values[:tuning]))
-        outlook, ratio = errors.outlook(region), checked.check_ratio(earlier)
-        change = float(np.mean((outlook.mean - checked.outlook(region, earlier).mean) ** 2))
-        squared_error = ratio * float(outlook.squared_error.mean()) + _CHANGE_TO_COME * change
-        variance = max(float(outlook.mean.var()) + squared_error, 1e-300)
-        return _Assessment(errors, ratio / variance, 1 - squared_error / variance)
+        process = GaussianProcess(data, self._tune(name, "all", points[:tuning], values[:tuning]))
+        errors = ErrorMap.of(process, region)
+        ratio = prequential_ratio(checked, earlier)
+        change = float(
+            np.mean((errors.posterior.mean - checked.of_first(earlier).posterior(region).mean) ** 2)
+        )
+        squared_error = ratio * float(errors.squared_error.mean()) + _CHANGE_TO_COME * change
+        variance = max(float(errors.posterior.mean.var()) + squared_error, 1e-300)
+        return _Assessment(process, ratio / variance, 1 - squared_error / variance)
 
     def _tune(self, name: str, purpose: str, points: Floats, values: Floats) -> Hyperparameters:
-        key, kept = values.tobytes(), self._tuned.get((name, purpose))
+        key = values.tobytes()
+        kept = self._tuned.get((name, purpose))
         if kept is None or kept[0] != key:
             model = Kriging("auto", tuning_rows=_TUNING_ROWS, max_iterations=_TUNING_ITERATIONS)
             kept = self._tuned[name, purpose] = key, model.fit(points, values).hyperparameters_

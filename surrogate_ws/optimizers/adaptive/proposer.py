@@ -9,9 +9,11 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from surrogate_ws.optimizers.adaptive import accuracy
-from surrogate_ws.optimizers.adaptive.acquisition import propose
-from surrogate_ws.optimizers.adaptive.models import Exact, RefinementModels
+from surrogate_ws.optimizers.adaptive.batch import Round
+from surrogate_ws.optimizers.adaptive.models import Exact, GoalModels
+from surrogate_ws.optimizers.adaptive.multi_objective import improve_front
 from surrogate_ws.optimizers.adaptive.noise import choose_finalists
+from surrogate_ws.optimizers.adaptive.single_objective import improve_best
 from surrogate_ws.optimizers.pareto import non_dominated, violations
 from surrogate_ws.problem import DesignSpace, Floats, Objective, Output, Problem, Runs, Variable
 from surrogate_ws.sampling import plan_within
@@ -19,7 +21,8 @@ from surrogate_ws.sampling.plans import unseen
 
 _RUNS_PER_VARIABLE_AND_OBJECTIVE = 10
 _DEFAULT_BUDGET_LIMITS = (40, 300)
-_RUNS_PER_PICK, _FEWEST_ROUNDS = 55, 10
+_RUNS_PER_PICK = 55
+_FEWEST_ROUNDS = 10
 _BATCH_LIMITS = (2, 200)
 _FIRST_SAMPLE_SHARES = (0.1, 0.5)
 _FEWEST_TO_FIT = 4
@@ -73,9 +76,11 @@ class Proposer:
         state: Mapping[str, Any] | None = None,
         is_noisy: bool = False,
     ) -> None:
-        self._problem, self._seed, self.first_sample = problem, seed, first_sample
+        self._problem = problem
+        self._seed = seed
+        self.first_sample = first_sample
         self._has_aim = bool(problem.objectives)
-        self._models = RefinementModels(problem, exact, declared, state or {}, is_noisy)
+        self._models = GoalModels(problem, exact, declared, state or {}, is_noisy)
 
     @property
     def state(self) -> dict[str, Any]:
@@ -105,7 +110,8 @@ class Proposer:
 
     def finalists(self, runs: Runs, count: int, among: Floats | None = None) -> Floats:
         """Up to `count` designs of noisy runs that are most worth running again, from `among` or from all that succeeded."""
-        problem, good = self._problem, self._models.contenders(runs).designs
+        problem = self._problem
+        good = self._models.contenders(runs).designs
         designs = unseen(good, good[:0]) if among is None else among
         designs = designs[problem.space.contains(designs) & problem.allows(designs)]
         if not len(designs) or not problem.space.dimension:
@@ -118,15 +124,20 @@ class Proposer:
     def predictions(self, designs: Floats) -> dict[str, Floats]:
         """After a proposal by the models: each goal's posterior median.
 
-        There is no interval, since designs are chosen where the models err on the hopeful side.
+        There is no interval, since designs are chosen where the models err on the optimistic side.
         """
-        posteriors = self._models.of(designs, 0)
-        return {name: posteriors[name].value() for name in self._problem.goal_names}
+        marginals = self._models.of(designs, 0)
+        return {name: marginals[name].value() for name in self._problem.goal_names}
 
     def _choose(self, runs: Runs, pending: Floats, count: int) -> Floats:
         random = np.random.default_rng([self._seed, len(runs) + len(pending)])
         self._models.update(runs, random)
-        return propose(self._models, runs, pending, count, random)
+        batch = Round(self._models, runs, pending, count, random)
+        if len(self._problem.objectives) > 1 and (batch.violation == 0).any():
+            improve_front(batch)
+        else:
+            improve_best(batch)
+        return batch.chosen
 
 
 class AccuracyProposer(Proposer):
@@ -134,7 +145,8 @@ class AccuracyProposer(Proposer):
 
     def __init__(self, problem: Problem, *, seed: int, outputs: Callable[[Runs], Sequence[str]]) -> None:
         super().__init__(problem, seed=seed, first_sample=accuracy.first_sample_size(problem))
-        self._has_aim, self._outputs = True, outputs
+        self._has_aim = True
+        self._outputs = outputs
         self._accuracy = accuracy.AccuracyModels(problem, seed, accuracy.fewest_to_judge(problem))
         self._assessed: Runs | None = None
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from surrogate_ws.problem import Floats
-from surrogate_ws.surrogates.estimators.factor import Factor
 from surrogate_ws.surrogates.estimators.kriging import Kriging, exact_factor
+from surrogate_ws.surrogates.gaussian_process.factor import Factor
 from surrogate_ws.surrogates.model import Arrays
 from surrogate_ws.surrogates.prediction.compiled import correlations
 

@@ -12,7 +12,7 @@ from surrogate_ws.support.errors import InputError, RunError
 from surrogate_ws.surrogates.estimators.base import Estimator, box
 from surrogate_ws.surrogates.estimators.basis import Basis
 from surrogate_ws.surrogates.estimators.kriging import Kriging
-from surrogate_ws.surrogates.estimators.likelihood import Hyperparameters
+from surrogate_ws.surrogates.gaussian_process import Hyperparameters
 from surrogate_ws.surrogates.model import Arrays
 from surrogate_ws.surrogates.prediction.compiled import KERNELS
 from surrogate_ws.surrogates.prediction.portable import SPLINE_DEGREE

@@ -86,6 +86,16 @@ def correlations(points: Floats, centres: Floats, kind: int, out: Floats | None 
 
 
 @compiled(fastmath=_FUSED)
+def correlation_slopes(squared: Floats, kind: int) -> Floats:
+    """-2 times the correlation's derivative with respect to the squared distance, at a matrix of those."""
+    slopes = np.empty_like(squared)
+    for i in range(len(squared)):
+        for j in range(squared.shape[1]):
+            slopes[i, j] = _correlate(squared[i, j], kind)[1]
+    return slopes
+
+
+@compiled(fastmath=_FUSED)
 def lower_correlations(points: Floats, centres: Floats, kind: int, noise: float, matrix: Floats) -> None:
     """Fill the lower triangle with the points' correlations with each other, and noise on the diagonal."""
     for i in range(len(points)):

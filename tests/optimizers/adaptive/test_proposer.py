@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from threadpoolctl import threadpool_limits
 
-from surrogate_ws.optimizers.adaptive.models import RefinementModels
+from surrogate_ws.optimizers.adaptive.candidates.regions import trust_region
+from surrogate_ws.optimizers.adaptive.models import GoalModels
 from surrogate_ws.optimizers.adaptive.noise import apparent_noise
 from surrogate_ws.optimizers.adaptive.proposer import Proposer
-from surrogate_ws.optimizers.adaptive.regions import around_best
 from surrogate_ws.problem import Constraint, DesignSpace, Objective, Problem, Runs
 from tests.optimizers.refinement import refine
 
@@ -63,10 +63,10 @@ def test_an_exhausted_valley_is_left_for_the_next():
         return -np.exp(-60 * (x[:, 0] - 0.2) ** 2) - 0.8 * np.exp(-60 * (x[:, 0] - 0.8) ** 2)
 
     def centre(points):
-        runs, models = one(valleys)(points[:, None]), RefinementModels(cube(1), None, (), {}, False)
+        runs, models = one(valleys)(points[:, None]), GoalModels(cube(1), None, (), {}, False)
         models.update(runs, np.random.default_rng(0))
         leaders = runs.designs[np.argsort(runs.outputs["y"])]
-        return leaders[around_best(models, leaders, runs.designs)[0], 0]
+        return leaders[trust_region(models, leaders, runs.designs)[0], 0]
 
     spread = np.linspace(0, 1, 14)
     assert centre(spread) == pytest.approx(0.2, abs=0.05)

@@ -6,7 +6,7 @@ from sklearn.gaussian_process.kernels import RBF, Matern
 from surrogate_ws.surrogates.estimators import growth
 from surrogate_ws.surrogates.estimators.growth import Growth
 from surrogate_ws.surrogates.estimators.kriging import Kriging
-from surrogate_ws.surrogates.estimators.likelihood import Hyperparameters
+from surrogate_ws.surrogates.gaussian_process import Hyperparameters
 from surrogate_ws.surrogates.prediction.compiled import predict_kernel
 from tests.surrogates.samples import points, smooth
 

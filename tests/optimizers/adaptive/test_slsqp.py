@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from surrogate_ws.optimizers.adaptive.models import RefinementModels
-from surrogate_ws.optimizers.adaptive.polishing import towards_optimum, with_other_level
-from surrogate_ws.optimizers.adaptive.regions import Region
+from surrogate_ws.optimizers.adaptive.candidates.regions import Region
+from surrogate_ws.optimizers.adaptive.candidates.slsqp import towards_optimum, with_other_level
+from surrogate_ws.optimizers.adaptive.models import GoalModels
 from surrogate_ws.problem import Constraint, DesignSpace, Objective, Output, Problem, Runs
 from tests.optimizers.refinement import refine
 
@@ -39,7 +39,7 @@ def test_it_keeps_to_the_region_and_the_steps_where_a_goal_is_undefined(undefine
         return {"g": np.where(x[:, 0] < undefined_from, x[:, 0], np.nan)}
 
     designs = space.from_unit(np.random.default_rng(0).random((12, 2)))
-    models = RefinementModels(problem, exact, [Output("g", exact=True)], {}, False)
+    models = GoalModels(problem, exact, [Output("g", exact=True)], {}, False)
     models.update(
         Runs.of(designs, {"y": designs.sum(axis=1), "g": designs[:, 0]}, ""), np.random.default_rng(0)
     )
@@ -54,7 +54,7 @@ def test_other_levels_are_the_next_steps_and_any_category():
         {"a": UNIT, "n": {"low": 0, "high": 9, "step": 1}, "c": {"choices": list("pqr")}}
     )
     models, random = (
-        RefinementModels(Problem(space, (Objective("y"),)), None, (), {}, False),
+        GoalModels(Problem(space, (Objective("y"),)), None, (), {}, False),
         np.random.default_rng(0),
     )
     start = space.to_unit(np.array([[0.5, 4, 0]]))[0]

@@ -15,7 +15,7 @@ _CLEARANCE = 0.6
 """As a share of the greatest distance at which any of the points lies from the runs."""
 
 
-def stands_still(costs: Floats, dimension: int, batch: int, rounds: int) -> bool:
+def stagnates(costs: Floats, dimension: int, batch: int, rounds: int) -> bool:
     """Whether the latest `costs` gained next to nothing. Runs from before the `rounds` of the models do not count."""
     patience = max(_PATIENCE_RUNS + _PATIENCE_PER_VARIABLE * dimension, _PATIENCE_ROUNDS * batch)
     if min(len(costs) - 1, (rounds - 1) * batch) < patience:

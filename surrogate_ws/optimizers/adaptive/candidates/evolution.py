@@ -3,34 +3,40 @@
 Some children instead step down the models' slopes, which is what makes headway among many variables.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
-from surrogate_ws.optimizers.adaptive.gains import bounded_trades
-from surrogate_ws.optimizers.adaptive.models import RefinementModels
-from surrogate_ws.optimizers.adaptive.regions import Region
+from surrogate_ws.optimizers.adaptive.acquisition.base import Acquisition
+from surrogate_ws.optimizers.adaptive.candidates.regions import Region
+from surrogate_ws.optimizers.adaptive.dominance import alpha_costs
+from surrogate_ws.optimizers.adaptive.models import GoalModels
 from surrogate_ws.optimizers.pareto import best_first
 from surrogate_ws.problem import Floats
 
+PARENTS = 10
+"""The fewest of the best runs that breed the first candidates."""
 _FRONT_GENERATIONS = 12
 _KEPT_GENERATIONS = (2, 7)
 """Early populations stay near the runs, where the models are surest."""
-_CLIMBERS, _CLIMBING_CHILDREN = 24, 120
+_SURVIVORS = 24
+_CHILDREN = 120
+_RANDOM_CANDIDATES = 30
 _CROSSOVER_RATES = (0.2, 1.0)
 _DIFFERENTIAL_WEIGHTS = (0.2, 0.9)
 _MUTATIONS_PER_CHILD = 1.5
 _LOG10_MUTATION_SIZES = (-2.5, -0.3)
-_JUMPING_SHARE, _OVERSHOOT = 0.2, 0.25
+_JUMPING_SHARE = 0.2
+_OVERSHOOT = 0.25
 _DOWNHILL_SHARE = 0.3
 _LOG10_DOWNHILL_STEPS = (-2.7, -0.2)
 
 
 def offspring(
-    models: RefinementModels, parents: Floats, count: int, region: Region, random: np.random.Generator
+    models: GoalModels, parents: Floats, count: int, region: Region, random: np.random.Generator
 ) -> Floats:
     base, plus, minus = parents[random.integers(len(parents), size=(3, count))]
-    shape, each, width = base.shape, (count, 1), region.high - region.low
+    shape = base.shape
+    each = (count, 1)
+    width = region.high - region.low
     crossed = random.random(shape) < random.uniform(*_CROSSOVER_RATES, each)
     mutated = random.random(shape) < _MUTATIONS_PER_CHILD / shape[1]
     steps = crossed * random.uniform(*_DIFFERENTIAL_WEIGHTS, each) * (plus - minus)
@@ -39,7 +45,7 @@ def offspring(
     if guided := int(_DOWNHILL_SHARE * count):
         weights = random.dirichlet(np.ones(len(models.problem.objectives)), guided)
         sizes = width.max() * 10 ** random.uniform(*_LOG10_DOWNHILL_STEPS, (guided, 1))
-        steps[:guided] = sizes * models.downhill(base[:guided], weights)
+        steps[:guided] = sizes * models.descent_directions(base[:guided], weights)
     children = base + steps
     # One variable jumps, often to a bound: parts of a front may lie apart, with nothing good between them.
     rows = np.arange(count - int(_JUMPING_SHARE * count), count)
@@ -52,50 +58,48 @@ def offspring(
 
 
 def predicted_fronts(
-    models: RefinementModels,
+    models: GoalModels,
     leaders: Floats,
     region: Region,
     size: int,
-    boldness: float,
+    kappa: float,
     random: np.random.Generator,
 ) -> Floats:
-    """Populations of `size` on their way from the best runs to the models' front, the last one last."""
+    """Populations of `size` on their way from the best runs to the front of the bounds `kappa` deviations below the medians."""
 
     def score(points: Floats) -> tuple[Floats, Floats]:
-        posteriors = models.at(points, boldness)
-        return np.nan_to_num(models.hoped_costs(posteriors)), models.violation(posteriors)
+        marginals = models.at(points, kappa)
+        return np.nan_to_num(models.lower_confidence_bounds(marginals)), models.violation(marginals)
 
     points = np.vstack([leaders, region.draw(size, random)])
-    (costs, violation), found = score(points), []
+    costs, violation = score(points)
+    found = []
     for generation in range(_FRONT_GENERATIONS + 1):
         if generation:
             children = offspring(models, points, size, region, random)
             child_costs, child_violation = score(children)
-            costs, violation = np.vstack([costs, child_costs]), np.concatenate([violation, child_violation])
+            costs = np.vstack([costs, child_costs])
+            violation = np.concatenate([violation, child_violation])
             points = np.vstack([points, children])
-        kept = best_first(bounded_trades(costs, np.ptp(costs[:size], axis=0)), violation, size)
+        kept = best_first(alpha_costs(costs, np.ptp(costs[:size], axis=0)), violation, size)
         points, costs, violation = points[kept], costs[kept], violation[kept]
         if generation in _KEPT_GENERATIONS:
             found.append(points)
     return np.vstack([*found, points])
 
 
-def climb(
-    models: RefinementModels,
-    gain: Callable[[Floats], Floats],
-    starts: Floats,
-    region: Region,
-    generations: int,
-    random: np.random.Generator,
+def maximise(
+    acquisition: Acquisition, starts: Floats, region: Region, generations: int, random: np.random.Generator
 ) -> Floats:
-    """The `starts`, and each generation's best points on the way up `gain`."""
-    if not generations:
-        return starts
-    points, gains, found = starts, gain(starts), [starts]
+    """The `starts`, and each generation's best points on the way up the acquisition function."""
+    points = starts
+    values = acquisition.at(starts) if generations else np.empty(0)
+    found = [starts]
     for _ in range(generations):
-        kept = np.argsort(-gains, kind="stable")[:_CLIMBERS]
-        children = offspring(models, points[kept], _CLIMBING_CHILDREN, region, random)
-        child_gains = gain(children)
-        found.append(children[np.argsort(-child_gains, kind="stable")[:_CLIMBERS]])
-        points, gains = np.vstack([points[kept], children]), np.concatenate([gains[kept], child_gains])
-    return np.vstack(found)
+        kept = np.argsort(-values, kind="stable")[:_SURVIVORS]
+        children = offspring(acquisition.models, points[kept], _CHILDREN, region, random)
+        child_values = acquisition.at(children)
+        found.append(children[np.argsort(-child_values, kind="stable")[:_SURVIVORS]])
+        points = np.vstack([points[kept], children])
+        values = np.concatenate([values[kept], child_values])
+    return np.vstack([*found, region.draw(_RANDOM_CANDIDATES, random)])

@@ -4,14 +4,16 @@ import pytest
 from scipy.integrate import quad
 from scipy.stats import norm
 
-from surrogate_ws.optimizers.adaptive.gains import HypervolumeGain, Improvement, proper_front
-from surrogate_ws.optimizers.adaptive.models import RefinementModels
-from surrogate_ws.optimizers.adaptive.posterior import Posterior, attainable_range
+from surrogate_ws.optimizers.adaptive.acquisition.ehvi import LogEHVI
+from surrogate_ws.optimizers.adaptive.acquisition.log_ei import LogEI
+from surrogate_ws.optimizers.adaptive.dominance import proper_front
+from surrogate_ws.optimizers.adaptive.marginals import Marginal, attainable_range
+from surrogate_ws.optimizers.adaptive.models import GoalModels
 from surrogate_ws.problem import DesignSpace, Objective, Problem
 
 
 def models(*objectives):
-    return RefinementModels(
+    return GoalModels(
         Problem(DesignSpace.parse({"x": {"low": 0, "high": 1}}), objectives), None, (), {}, False
     )
 
@@ -26,16 +28,14 @@ def test_the_improvement_is_its_integral(objective, mean, std):
 
     limits = {None: (1, mean + 12 * std) if objective.sense == "max" else (mean - 12 * std, 1), 1.2: (1, 1.4)}
     expected = quad(gain, *limits[objective.target], epsabs=0, epsrel=1e-6)[0]
-    found = Improvement(models(objective), 1.0).of({"y": Posterior(np.array([mean]), np.array([std]))})
+    found = LogEI(models(objective), 1.0)({"y": Marginal(np.array([mean]), np.array([std]))})
     assert found[0] == pytest.approx(np.log(expected), abs=1e-3)
 
 
 def test_hopeless_designs_are_still_told_apart():
-    found = Improvement(models(Objective("y")), 0.0).of(
-        {"y": Posterior(np.geomspace(30, 1e7, 9), np.ones(9))}
-    )
+    found = LogEI(models(Objective("y")), 0.0)({"y": Marginal(np.geomspace(30, 1e7, 9), np.ones(9))})
     assert (np.diff(found) < 0).all()
-    chances = Posterior(np.array([40.0, 50.0]), np.ones(2)).log_chance_within(-1, 1)
+    chances = Marginal(np.array([40.0, 50.0]), np.ones(2)).log_probability_within(-1, 1)
     np.testing.assert_allclose(chances, norm.logcdf([-39, -49]))
 
 
@@ -45,10 +45,8 @@ def test_the_gain_of_a_certain_design_is_in_step_with_its_exact_hypervolume(coun
     directions = np.abs(random.normal(size=(46, count)))
     front, new = np.split(directions / np.linalg.norm(directions, axis=1, keepdims=True), [40])
     front, new = np.vstack([front, np.eye(count)]), new * np.linspace(0.3, 0.7, 6)[:, None]
-    gains = HypervolumeGain(
-        models(*(Objective(f"f{i}") for i in range(count))), front, front[:0], 0.1, random
-    )
-    found = np.exp(gains.of({f"f{i}": Posterior(new[:, i], np.zeros(6)) for i in range(count)}))
+    gains = LogEHVI(models(*(Objective(f"f{i}") for i in range(count))), front, front[:0], 0.1, random)
+    found = np.exp(gains({f"f{i}": Marginal(new[:, i], np.zeros(6)) for i in range(count)}))
     exact = [
         moocore.hypervolume(np.vstack([front, each]), ref=1.1) - moocore.hypervolume(front, ref=1.1)
         for each in new

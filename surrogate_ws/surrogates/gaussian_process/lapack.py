@@ -41,10 +41,8 @@ def solve_transposed(upper: Floats, columns: Floats) -> None:
 
 
 def invert_upper(factor: Floats) -> Floats:
-    """Overwrite an upper triangular matrix with its inverse, zeros below the diagonal."""
+    """Overwrite an upper triangular matrix, which has zeros below the diagonal, with its inverse."""
     in_place("trtri", factor)
-    for column in range(len(factor)):
-        factor[column + 1 :, column] = 0.0
     return factor
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_ws.optimizers.adaptive.models import RefinementModels
+from surrogate_ws.optimizers.adaptive.models import GoalModels
 from surrogate_ws.problem import Floats
 
 _LEAST_REACH = 0.01
@@ -24,6 +24,10 @@ class Region:
     high: Floats
 
     @classmethod
+    def whole(cls, dimension: int) -> "Region":
+        return cls(np.zeros(dimension), np.ones(dimension))
+
+    @classmethod
     def around(cls, centre: Floats, reach: Floats) -> "Region":
         return cls((centre - reach).clip(0, 1), (centre + reach).clip(0, 1))
 
@@ -31,20 +35,21 @@ class Region:
         return self.low + (self.high - self.low) * random.random((count, len(self.low)))
 
 
-def around_leaders(models: RefinementModels, leaders: Floats) -> Region:
+def region_of_front(models: GoalModels, leaders: Floats) -> Region:
     """For a front: narrow in the variables on which its runs agree, and wide in those that lead along it."""
     reach = np.maximum(leaders.std(axis=0), np.maximum(models.features.steps, _LEAST_REACH))
     return Region.around(leaders.mean(axis=0), reach)
 
 
-def around_best(models: RefinementModels, leaders: Floats, tried: Floats) -> tuple[int, Region] | None:
+def trust_region(models: GoalModels, leaders: Floats, tried: Floats) -> tuple[int, Region] | None:
     """A row of `leaders`, which are the best runs in order, and a box around it. None if all valleys are exhausted.
 
     The box reaches as far as the run's nearest neighbours among the points `tried`. So it shrinks while runs fail to do
     better, and opens when the best one moves on.
     """
     leaders = leaders[:_MOST_TRIED]
-    is_open, most = np.ones(len(leaders), dtype=bool), np.ones(len(leaders))
+    is_open = np.ones(len(leaders), dtype=bool)
+    most = np.ones(len(leaders))
     for row, centre in enumerate(leaders):
         if not is_open[row]:
             continue
@@ -58,8 +63,8 @@ def around_best(models: RefinementModels, leaders: Floats, tried: Floats) -> tup
     return None
 
 
-def _lies_behind_a_ridge(models: RefinementModels, points: Floats, centre: Floats) -> np.ndarray:
+def _lies_behind_a_ridge(models: GoalModels, points: Floats, centre: Floats) -> np.ndarray:
     """Whether the models rise on the straight way from each point to `centre`: the hill-valley test."""
     ways = (points + _WAYPOINTS * (centre - points)).reshape(-1, len(centre))
-    costs = models.hoped_costs(models.at(ways, 0))[:, 0].reshape(len(_WAYPOINTS), len(points))
+    costs = models.lower_confidence_bounds(models.at(ways, 0))[:, 0].reshape(len(_WAYPOINTS), len(points))
     return costs[1:].max(axis=0) > costs[0]

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.optimize import minimize
 
-from surrogate_ws.optimizers.adaptive.models import RefinementModels
-from surrogate_ws.optimizers.adaptive.regions import Region
+from surrogate_ws.optimizers.adaptive.candidates.regions import Region
+from surrogate_ws.optimizers.adaptive.models import GoalModels
 from surrogate_ws.problem import Floats
 
 _STOPPING = {"maxiter": 15, "ftol": 1e-5}
@@ -15,12 +15,14 @@ _WAYPOINTS = np.array([[1.0], [0.9], [0.7], [0.4]])
 _LARGEST = 1e100
 
 
-def towards_optimum(models: RefinementModels, start: Floats, region: Region) -> Floats:
+def towards_optimum(models: GoalModels, start: Floats, region: Region) -> Floats:
     """Points on the way from `start` to the models' best feasible one in `region`. Only continuous variables move."""
     free = np.flatnonzero(models.features.steps == 0)
     if not len(free):
         return start[None]
-    low, width, axes = region.low[free], (region.high - region.low)[free], np.eye(len(free))
+    low = region.low[free]
+    width = (region.high - region.low)[free]
+    axes = np.eye(len(free))
     known: dict[bytes, tuple[Floats, Floats]] = {}
 
     def points_at(shares: Floats) -> Floats:
@@ -56,12 +58,13 @@ def towards_optimum(models: RefinementModels, start: Floats, region: Region) -> 
     return points_at(first + _WAYPOINTS * (np.nan_to_num(found.x).clip(0, 1) - first))
 
 
-def with_other_level(models: RefinementModels, point: Floats, random: np.random.Generator) -> Floats:
+def with_other_level(models: GoalModels, point: Floats, random: np.random.Generator) -> Floats:
     """`point` with one stepped variable a step away, or one category drawn anew.
 
     Once the best run's levels are solved, no other level can beat them unless it is solved too.
     """
-    steps, moved = models.features.steps, point.copy()
+    steps = models.features.steps
+    moved = point.copy()
     if steps.any():
         axis = random.choice(np.flatnonzero(steps))
         is_category = models.features.widths[axis] > 1
@@ -69,13 +72,14 @@ def with_other_level(models: RefinementModels, point: Floats, random: np.random.
     return moved.clip(0, 1)
 
 
-def _goals(models: RefinementModels, points: Floats) -> Floats:
+def _goals(models: GoalModels, points: Floats) -> Floats:
     """A row for the first objective's cost, then one for each constraint's excess. What is undefined counts as huge."""
-    posteriors, objective = models.at(points, _CAUTION), models.problem.objectives[0]
+    marginals = models.at(points, _CAUTION)
+    objective = models.problem.objectives[0]
     either_side = np.array([[-1.0], [1.0]])
     excesses = [
-        each.excess(posteriors[each.name].value(either_side)).max(axis=0)
+        each.excess(marginals[each.name].value(either_side)).max(axis=0)
         for each in models.problem.constraints
     ]
-    goals = np.array([objective.cost(posteriors[objective.name].value()), *excesses])
+    goals = np.array([objective.cost(marginals[objective.name].value()), *excesses])
     return np.fmin(goals, _LARGEST).clip(-_LARGEST)

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.gaussian_process.kernels import Matern
 
-from surrogate_ws.surrogates.estimators import factor
-from surrogate_ws.surrogates.estimators.factor import Factor
+from surrogate_ws.surrogates.gaussian_process import factor
+from surrogate_ws.surrogates.gaussian_process.factor import Factor
 from tests.surrogates.samples import points, smooth
 
 
@@ -27,6 +27,10 @@ def test_panels_agree_with_the_dense_matrix(first, more):
     np.testing.assert_allclose(found.solve(smooth(x)), inverse @ smooth(x), rtol=1e-7, atol=1e-7)
     np.testing.assert_allclose(found.inverse_diagonal(), inverse.diagonal(), rtol=1e-8)
     np.testing.assert_allclose(found.inverse @ found.inverse.T, inverse, atol=1e-6)
+    values = np.column_stack([smooth(x), x[:, 0]])[:first]
+    np.testing.assert_allclose(
+        found.leading(first).solve(values), Factor.of(x[:first], 1, 1e-3).solve(values), atol=1e-6
+    )
 
 
 def test_noise_is_raised_when_a_later_panel_repeats_points():

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from surrogate_ws.optimizers.adaptive.exploring import stands_still
+from surrogate_ws.optimizers.adaptive.candidates.exploration import stagnates
 from surrogate_ws.optimizers.adaptive.proposer import Proposer
 from surrogate_ws.problem import DesignSpace, Objective, Problem, Runs
 from tests.optimizers.refinement import refine
@@ -21,13 +21,13 @@ def test_a_deep_valley_far_from_the_others_is_found():
 
 def test_only_the_models_own_rounds_can_stand_still():
     flat = np.append(0.0, np.ones(99))
-    assert stands_still(flat, dimension=2, batch=2, rounds=20)
-    assert not stands_still(flat[::-1], dimension=2, batch=2, rounds=20)
+    assert stagnates(flat, dimension=2, batch=2, rounds=20)
+    assert not stagnates(flat[::-1], dimension=2, batch=2, rounds=20)
     # The best of a stored plan is seldom among its last runs.
-    assert not stands_still(flat, dimension=2, batch=2, rounds=1)
+    assert not stagnates(flat, dimension=2, batch=2, rounds=1)
     # A gain early in a large round is still a recent one.
-    assert not stands_still(np.roll(flat, 70), dimension=2, batch=30, rounds=3)
-    assert not stands_still(flat[:0], dimension=2, batch=2, rounds=20)
+    assert not stagnates(np.roll(flat, 70), dimension=2, batch=30, rounds=3)
+    assert not stagnates(flat[:0], dimension=2, batch=2, rounds=20)
 
 
 @pytest.mark.filterwarnings("error")

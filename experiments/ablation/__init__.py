@@ -1,0 +1,1 @@
+"""Switching each heuristic off in turn, to measure what it buys."""
