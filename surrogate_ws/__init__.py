@@ -5,18 +5,19 @@ The names in `__all__` are the public API. They load on first use, so that the c
 
 from typing import TYPE_CHECKING
 
-from surrogate_ws.support.errors import InputError, RunError, WorkbenchError, WorkbenchWarning
+from surrogate_ws.support.errors import Cancelled, InputError, RunError, WorkbenchError, WorkbenchWarning
 from surrogate_ws.support.lazy import deferred_names
+from surrogate_ws.support.progress import Progress
 from surrogate_ws.support.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from surrogate_ws.sites.wind.long_term import long_term_wind
+    from surrogate_ws.study.commands.conclusion import Result
     from surrogate_ws.study.config.starter import init_study
-    from surrogate_ws.study.exporting import export
-    from surrogate_ws.study.fitting import fit
-    from surrogate_ws.study.frames import read_runs
-    from surrogate_ws.study.predicting import predict, validate
-    from surrogate_ws.study.results import Result
+    from surrogate_ws.study.models.fitting import fit
+    from surrogate_ws.study.models.predicting import predict, validate
+    from surrogate_ws.study.reporting.exporting import export
+    from surrogate_ws.study.results.frames import read_runs
     from surrogate_ws.study.study import Study, load_study
     from surrogate_ws.surrogates import Surrogate, load_surrogate
     from surrogate_ws.systems.registry import system_names
@@ -25,11 +26,11 @@ if TYPE_CHECKING:
 _HOMES = {
     "sites.wind.long_term": ("long_term_wind",),
     "study.config.starter": ("init_study",),
-    "study.exporting": ("export",),
-    "study.frames": ("read_runs",),
-    "study.fitting": ("fit",),
-    "study.predicting": ("predict", "validate"),
-    "study.results": ("Result",),
+    "study.reporting.exporting": ("export",),
+    "study.results.frames": ("read_runs",),
+    "study.models.fitting": ("fit",),
+    "study.models.predicting": ("predict", "validate"),
+    "study.commands.conclusion": ("Result",),
     "study.study": ("Study", "load_study"),
     "surrogates": ("Surrogate", "load_surrogate"),
     "systems.registry": ("system_names",),
@@ -37,7 +38,9 @@ _HOMES = {
 }
 
 __all__ = [
+    "Cancelled",
     "InputError",
+    "Progress",
     "Result",
     "RunError",
     "Study",

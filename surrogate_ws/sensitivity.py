@@ -85,7 +85,7 @@ def poor_fit_warning(scores: pd.DataFrame) -> str | None:
 
 def warn_if_poor(scores: pd.DataFrame) -> None:
     if message := poor_fit_warning(scores):
-        warn(message)
+        warn("unreliable", message)
 
 
 def _dimension(space: DesignSpace) -> int:
@@ -113,15 +113,18 @@ def _indices(name: str, values: Floats, seed: int) -> Floats:
     whole = values[:, np.isfinite(values).all(axis=0)]
     kept, asked = whole.shape[1], values.shape[1]
     if kept < FEWEST_SAMPLES:
-        warn(f"'{name}' has no indices: only {kept} of {asked:,} samples are free of failed runs.")
+        warn(
+            "left_out", f"'{name}' has no indices: only {kept} of {asked:,} samples are free of failed runs."
+        )
         return unknown
     if kept < asked:
         warn(
+            "unreliable",
             f"{asked - kept:,} of {asked:,} samples of '{name}' hold a failed run and are left out. "
-            "Its indices are biased if failures gather in one part of the space."
+            "Its indices are biased if failures gather in one part of the space.",
         )
     if np.ptp(whole[:2]) <= _ROUNDING_NOISE * np.abs(whole[:2]).max():
-        warn(f"'{name}' is constant over the sample, so it has no indices.")
+        warn("left_out", f"'{name}' is constant over the sample, so it has no indices.")
         return unknown
     a, b, *crossed = whole - whole[:2].mean()
     change = np.array(crossed) - a

@@ -43,10 +43,9 @@ def suggest(
 
 def status(folder: flags.StudyFolder, as_json: flags.AsJson = False) -> None:
     """Count the runs, and show the best so far and the time left."""
-    from surrogate_ws.study.display import describe_status
+    from surrogate_ws.study.config.record import recorded_problem
     from surrogate_ws.study.folder import StudyFolder
-    from surrogate_ws.study.record import recorded_problem
-    from surrogate_ws.study.status import read_status
+    from surrogate_ws.study.results.status import describe_status, read_status
 
     files = StudyFolder(folder)
     problem, over_scenarios = recorded_problem(files) if files.record.is_file() else (None, True)

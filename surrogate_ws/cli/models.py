@@ -57,8 +57,8 @@ def fit(
     quiet: flags.Quiet = False,
 ) -> None:
     """Fit, validate and store a surrogate."""
-    from surrogate_ws.study import fitting
     from surrogate_ws.study.folder import StudyFolder
+    from surrogate_ws.study.models import fitting
     from surrogate_ws.tables.units import with_unit
 
     settings = {}
@@ -121,7 +121,7 @@ def validate(
     quiet: flags.Quiet = False,
 ) -> None:
     """Measure a surrogate's errors on new data."""
-    from surrogate_ws.study import predicting
+    from surrogate_ws.study.models import predicting
 
     with progress(quiet):
         errors = predicting.validate(
@@ -147,7 +147,7 @@ def predict(
     quiet: flags.Quiet = False,
 ) -> None:
     """Predict outputs with 90 % intervals, row for row."""
-    from surrogate_ws.study import predicting
+    from surrogate_ws.study.models import predicting
 
     with progress(quiet):
         predicted = predicting.predict(
@@ -186,7 +186,7 @@ def export(
     quiet: flags.Quiet = False,
 ) -> None:
     """Write a database as a table, or a surrogate as a file that runs without the workbench."""
-    from surrogate_ws.study.frames import read_runs
+    from surrogate_ws.study.results.frames import read_runs
     from surrogate_ws.tables.writing import TABLE_SUFFIXES
 
     if not source.exists():
@@ -194,12 +194,12 @@ def export(
     suffix = target.suffix.lower()
     if source.is_dir() and suffix in TABLE_SUFFIXES:
         if intervals:
-            warn("--intervals is ignored, as true runs have none.")
+            warn("ignored", "--intervals is ignored, as true runs have none.")
         with progress(quiet):
             deliver(read_runs(source, history=history, scenarios=scenarios), target, as_json)
         return
-    from surrogate_ws.study.exporting import MODEL_FORMATS
-    from surrogate_ws.study.exporting import export as export_model
+    from surrogate_ws.study.reporting.exporting import MODEL_FORMATS
+    from surrogate_ws.study.reporting.exporting import export as export_model
 
     if suffix not in MODEL_FORMATS:
         raise InputError(
@@ -207,7 +207,7 @@ def export(
             f"and the runs of a study's folder to {', '.join(TABLE_SUFFIXES)}."
         )
     if history or scenarios:
-        warn("--history and --scenarios choose among runs, so they are ignored for a model.")
+        warn("ignored", "--history and --scenarios choose among runs, so they are ignored for a model.")
     with progress(quiet):
         export_model(source, target, intervals=intervals)
     if as_json:

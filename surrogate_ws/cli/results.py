@@ -11,13 +11,13 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from surrogate_ws.sampling.quality import PlanQuality
-    from surrogate_ws.study.summary import RunCounts
+    from surrogate_ws.study.results.counts import RunCounts
 
 _OUTLIERS_SHOWN = 10
 
 
 def say_counts(counts: "RunCounts") -> None:
-    from surrogate_ws.study.display import describe_counts
+    from surrogate_ws.study.results.counts import describe_counts
 
     show(describe_counts(counts))
 

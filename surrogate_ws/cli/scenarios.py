@@ -35,7 +35,7 @@ def scenarios(
     quiet: flags.Quiet = False,
 ) -> None:
     """Check whether designs still hold in the scenarios."""
-    from surrogate_ws.study.display import describe_scenarios
+    from surrogate_ws.study.results.scenario_result import describe_scenarios
 
     opened = flags.open_study(study, overrides, 0, jobs, scheduler, keep_runs)
     table = designs and flags.open_table(designs, None, sheet, encoding, decimal, separator, header_row)

@@ -36,7 +36,7 @@ def _search_command(method: str, summary: str) -> Callable[..., None]:
         as_json: flags.AsJson = False,
         quiet: flags.Quiet = False,
     ) -> None:
-        from surrogate_ws.study.display import describe_outcome
+        from surrogate_ws.study.results.summary import describe_outcome
 
         started = time.perf_counter()
         opened = flags.open_study(study, overrides, seed, jobs, scheduler, keep_runs)

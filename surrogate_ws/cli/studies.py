@@ -124,7 +124,7 @@ def simulate(
     with progress(quiet):
         if trace is not None:
             if len(frame) > 1:
-                warn(f"The trace is of the first of the {len(frame):,} designs.")
+                warn("ignored", f"The trace is of the first of the {len(frame):,} designs.")
             write_table(opened.trace(frame.head(1)), trace)
         outcome = opened.simulate(frame)
     deliver(outcome, results, as_json)
@@ -134,4 +134,4 @@ def simulate(
         message = f"{len(failed):,} of {len(outcome):,} runs failed. The first: {failed.iloc[0]}"
         if len(failed) == len(outcome):
             raise RunError(message)
-        warn(message)
+        warn("suspect_input", message)

@@ -11,7 +11,7 @@ from surrogate_ws.cli.terminal import say, say_json
 from surrogate_ws.support.errors import InputError, RunError
 
 if TYPE_CHECKING:
-    from surrogate_ws.study.trial import Trial
+    from surrogate_ws.study.results.trial import Trial
 
 _COPIES_LISTED = 10
 _LONGEST_LINE = 200

@@ -6,26 +6,25 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_ws.evaluation.storage.codec import Layout
 from surrogate_ws.evaluation.storage.contents import Contents
-from surrogate_ws.evaluation.storage.table import RunTable, Status
+from surrogate_ws.evaluation.storage.jobs import JobState
+from surrogate_ws.evaluation.storage.table import Standing, Status
 from surrogate_ws.problem import DesignSpace, Simulator
-from surrogate_ws.problem.fingerprints import PARAMETER, literal, model_change
+from surrogate_ws.problem.fingerprints import PARAMETER, is_same_part, literal, model_change
+from surrogate_ws.simulators.data_files import DATA
+from surrogate_ws.simulators.fingerprint.opened_files import FilesRead, changed_files
+from surrogate_ws.simulators.function import FunctionSimulator
 from surrogate_ws.support.arguments import argument
 from surrogate_ws.support.errors import InputError, warn
 
-
-def empty_contents(space: DesignSpace) -> Contents:
-    layout = Layout.of(space)
-    layout.admit(space)
-    return Contents(layout, RunTable(len(layout.variables), 0))
+_FILES_READ = "files_read"
 
 
 def reconcile(
     contents: Contents, space: DesignSpace, simulator: Simulator | None, *, keep_runs: bool, path: Path
 ) -> Contents | None:
     """Fit `contents` to the study in memory, or raise. Returns the contents if their rows had to be rewritten."""
-    has_successes = any(table.has_successes for table in contents.run_tables)
+    has_successes = contents.table.has_successes
     stored = dict(contents.meta.get("fingerprint", {}))
     freed = _free_parameters(contents, space, stored)
     try:
@@ -37,9 +36,13 @@ def reconcile(
                 f" To hold it fixed, keep `{gone[0]} = {{ value = ... }}` under [variables]." if gone else ""
             )
             raise _refusal(path, contents, str(error), advice) from None
-        warn(f"{path} starts afresh: {error}, and none of them succeeded.")
-        return empty_contents(space)
+        warn("left_out", f"{path} starts afresh: {error}, and none of them succeeded.")
+        return Contents.empty(space)
     changed = simulator.changes_since(stored) if simulator and "fingerprint" in contents.meta else []
+    if isinstance(simulator, FunctionSimulator) and (files := contents.meta.get(_FILES_READ)):
+        edited = changed_files(files, simulator.folder)
+        changed = list(dict.fromkeys([*changed, *(DATA + name for name in edited)]))
+        files |= edited
     changed = [name for name in changed if not _is_set_by_every_scenario(contents, name)]
     if not changed:
         return contents if freed else None
@@ -59,8 +62,26 @@ def reconcile(
     count = _count(contents)
     note = {"time": datetime.now(UTC).isoformat(timespec="seconds"), "changed": changed, "runs": count}
     contents.meta.setdefault("kept_runs", []).append(note)
-    warn(f"{path}: {what}. Its {count:,} runs are kept at your word, and the database records that.")
+    warn(
+        "unchecked_change",
+        f"{path}: {what}. Its {count:,} runs are kept at your word, and the database records that.",
+    )
     return contents if freed else None
+
+
+def note_files_read(contents: Contents, files: FilesRead) -> None:
+    """Keep the digests of the data that runs have read, so that a later command notices a change."""
+    for name, digest in files.items():
+        known = contents.meta.setdefault(_FILES_READ, {})
+        before = known.setdefault(name, digest)
+        if before is not None and not is_same_part(before, digest):
+            known[name] = None
+            if digest is not None:
+                warn(
+                    "unchecked_change",
+                    f"{name} changed while runs were reading it. If it is the model's data, the runs before and after "
+                    f"differ: use another {argument('out')} folder. It is no longer checked, unless simulator.files names it.",
+                )
 
 
 def _free_parameters(contents: Contents, space: DesignSpace, fingerprint: dict[str, str]) -> list[str]:
@@ -82,25 +103,23 @@ def _parameter(name: str, parameters: dict[str, Any], fingerprint: dict[str, str
 
 def _is_set_by_every_scenario(contents: Contents, part: str) -> bool:
     """Whether no stored run has used the study's own value for a part of the fingerprint."""
-    if contents.scenarios is None or contents.table.current.any():
-        return False
-    table, known = contents.scenarios.runs, contents.meta["scenarios"]
-    numbers = np.unique(table.designs[table.current, 0]).astype(int).tolist()
-    return bool(numbers) and all(part in known[number - 1]["parts"] for number in numbers)
+    used = np.unique(contents.table.context[contents.table.current]).tolist()
+    return bool(used) and all(part in contents.contexts[number].parts for number in used)
 
 
 def _set_failures_aside(contents: Contents) -> None:
     """Nothing has succeeded, so a repaired simulator starts afresh. The failures stay as history."""
+    table = contents.table
     unfinished = [job.id for job in contents.jobs if not job.finished]
-    for table in contents.tables.values():
-        table.replaced[table.made] = True
-        table.status[table.pending & np.isin(table.job, unfinished)] = Status.DROPPED
+    table.change(np.flatnonzero(table.current), standing=Standing.REPLACED)
+    table.change(np.flatnonzero(table.pending & np.isin(table.job, unfinished)), status=Status.DROPPED)
     for job in contents.jobs:
-        job.finished, job.state = True, {}
+        job.finished = True
+        job.state = JobState()
 
 
 def _count(contents: Contents) -> int:
-    return sum(int(table.current.sum()) for table in contents.run_tables)
+    return int(contents.table.current.sum())
 
 
 def _refusal(path: Path, contents: Contents, cause: str, advice: str) -> InputError:

@@ -6,10 +6,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from surrogate_ws.evaluation.grouping import Ids
 from surrogate_ws.evaluation.matching import MEASURING_ERROR, match_designs, rounding_errors
-from surrogate_ws.evaluation.selection import IMPORTED, RERUN, near_a_design, near_space
-from surrogate_ws.evaluation.storage.codec import packed
-from surrogate_ws.evaluation.storage.table import Rows
+from surrogate_ws.evaluation.origins import IMPORTED, RERUN
+from surrogate_ws.evaluation.selection import near_a_design, near_space
+from surrogate_ws.evaluation.states import State
+from surrogate_ws.evaluation.storage.layout import packed
+from surrogate_ws.evaluation.storage.table import Standing
 from surrogate_ws.evaluation.store import RunStore
 from surrogate_ws.problem import DesignSpace, Floats, Runs
 
@@ -42,26 +45,25 @@ class ImportOutcome:
 
 
 def import_runs(
-    store: RunStore, runs: Runs, *, blank: Flags, handed_out: Flags, correct: bool
+    store: RunStore, runs: Runs, *, blank: Flags, handed_out: Ids, correct: bool
 ) -> ImportOutcome:
     """`blank` rows hold no result at all. With `correct`, the table's runs replace others of their designs.
 
-    `handed_out` marks the stored rows that were given to someone to run.
+    `handed_out` are the pending runs that were given to someone to run.
     """
-    space, outcome = store.space, ImportOutcome()
+    space = store.problem.space
+    outcome = ImportOutcome()
     rounding = rounding_errors(space, runs.designs)
-    given, runs = (
-        runs.designs,
-        replace(runs, designs=_within_rounding_of_bounds(space, runs.designs, rounding)),
-    )
+    given = runs.designs
+    runs = replace(runs, designs=_within_rounding_of_bounds(space, given, rounding))
     twins, has_stored_design = _compare_with_stored(store, runs, correct, outcome)
     is_new = twins < 0
 
-    pending = store.rows(store.table.pending)
+    pending = store.select(State.PENDING)
     settles = np.full(len(runs), -1, dtype=np.intp)
     # Only a new design can be a measurement, and only of one that was handed out. Otherwise just rounding may differ.
     for wanted, rows, share in (
-        (is_new & ~has_stored_design, pending[handed_out[pending]], MEASURING_ERROR),
+        (is_new & ~has_stored_design, handed_out, MEASURING_ERROR),
         (is_new, pending, 0.0),
         (_may_be_replicates(store, twins) & runs.ok, pending, 0.0),
     ):
@@ -82,15 +84,16 @@ def import_runs(
     spans = np.array([np.ptp(variable.bounds) for variable in space.variables.values()])
     moved = (gaps > np.minimum(rounding, _FINE_ROUNDING * spans)).any(axis=1)
     outcome.measured = places[settling][moved].tolist()
+    if not settling.all():
+        store.note_layout(None)
     job = store.new_job("import", finished=True)
-    rows[~settling] = store.plan(runs.designs[places[~settling]], IMPORTED, job)
+    rows[~settling] = store.add_pending(runs.designs[places[~settling]], IMPORTED, job)
     # A finalist stays one, though it was run elsewhere.
-    is_rerun = (store.table.origins[rows] == RERUN) & (store.designs(rows) == runs.designs[places]).all(
-        axis=1
+    is_rerun = (store.origins(rows) == RERUN) & (store.designs(rows) == runs.designs[places]).all(axis=1)
+    store.claim(rows, job)
+    store.finish_as_measured(
+        rows, replace(runs[places], origins=np.where(is_rerun, RERUN, IMPORTED).astype(object))
     )
-    store.change(rows[~is_rerun], origins=IMPORTED)
-    store.change(rows, designs=store.layout.encode(space, runs.designs[places]), job=job.id)
-    store.finish(rows, runs[places])
     outcome.stored = len(places)
     outcome.on_a_bound = places[(given != runs.designs)[places].any(axis=1)].tolist()
 
@@ -110,9 +113,9 @@ def _within_rounding_of_bounds(space: DesignSpace, designs: Floats, rounding: Fl
 
 def _compare_with_stored(
     store: RunStore, runs: Runs, correct: bool, outcome: ImportOutcome
-) -> tuple[Rows, Flags]:
+) -> tuple[Ids, Flags]:
     """For each row, the stored run that equals it, or -1; and whether its design has any stored run."""
-    rows = np.flatnonzero(store.table.current)
+    rows = store.select(State.CURRENT, anywhere=True)
     stored = store.runs(rows)
     stored_ok, given_ok = stored.ok, runs.ok
     names = [name for name in runs.outputs if name in stored.outputs]
@@ -140,7 +143,7 @@ def _compare_with_stored(
         others = [earlier for earlier in unmatched if stored_ok[earlier]]
         successes = [place for place in places if twins[place] < 0 and given_ok[place]]
         if correct and others:
-            store.change(rows[others], replaced=True)
+            store.withdraw(rows[others], Standing.REPLACED)
             outcome.corrections += places
         elif others:
             outcome.differing += [place for place in places if twins[place] < 0]
@@ -151,16 +154,21 @@ def _compare_with_stored(
     return twins, has_stored_design
 
 
-def _may_be_replicates(store: RunStore, twins: Rows) -> Flags:
+def _may_be_replicates(store: RunStore, twins: Ids) -> Flags:
     """The rows that equal a stored run, though the table has new rows and repeats little else of that run's import.
 
     Such a row is a planned replicate that happened to give the same values, not part of a sheet imported again.
     """
-    table, flags = store.table, np.zeros(len(twins), dtype=bool)
-    for job in np.unique(table.job[twins[twins >= 0]]) if (twins < 0).any() else ():
-        places = np.flatnonzero((twins >= 0) & (table.job[twins] == job))
+    flags = np.zeros(len(twins), dtype=bool)
+    known = np.flatnonzero(twins >= 0)
+    if len(known) == len(twins):
+        return flags
+    made = store.select(State.MADE, anywhere=True)
+    for job in np.unique(store.job_ids(twins[known])):
+        places = known[store.job_ids(twins[known]) == job]
         repeated, imported = (
-            len(np.unique(table.designs[rows], axis=0)) for rows in (twins[places], table.job == job)
+            len(np.unique(store.designs(ids), axis=0))
+            for ids in (twins[places], made[store.job_ids(made) == job])
         )
         flags[places] = 2 * repeated < imported
     return flags

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from surrogate_ws.evaluation.selection import RERUN
-from surrogate_ws.evaluation.storage.codec import packed
+from surrogate_ws.evaluation.origins import RERUN
+from surrogate_ws.evaluation.storage.layout import packed
 from surrogate_ws.problem import Floats, Runs
 
 _MIXER = np.uint64(0x9E3779B97F4A7C15)

@@ -3,10 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from surrogate_ws.evaluation.origins import IMPORTED
 from surrogate_ws.problem import DesignSpace, Floats, Runs
 
-IMPORTED, RERUN = "import", "rerun"
-"""The origins of runs from a table, and of those that repeat one of the best designs."""
 _PAST_A_BOUND = 0.05
 """As a share of the range: how far outside an imported run may lie and still teach the models."""
 _OFF_A_STEP = 0.1

@@ -1,227 +1,257 @@
-"""A study's database, open for writing: its runs, its pending designs and its jobs."""
+"""The one interface to a study's runs: add pending ones, claim, finish, drop or withdraw them, and query them all."""
 
-import time
-from collections.abc import Mapping
-from contextlib import ExitStack, closing
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
-from filelock import FileLock, Timeout
 from numpy.typing import NDArray
 
-from surrogate_ws.evaluation.compatibility import empty_contents, reconcile
-from surrogate_ws.evaluation.outputs import complete_runs, note_readings, without_outputs
+from surrogate_ws.evaluation.grouping import NO_RUN, UNSETTLED, Grouping, Ids, SingleRuns
+from surrogate_ws.evaluation.origins import CONTROL, IMPORTED, RECHECKED, REFINED, RERUN, SAMPLED, SUGGESTED
 from surrogate_ws.evaluation.selection import in_study
-from surrogate_ws.evaluation.storage.codec import packed
-from surrogate_ws.evaluation.storage.contents import Contents, Job
+from surrogate_ws.evaluation.states import State, is_in, states_of
+from surrogate_ws.evaluation.storage.contents import Contents
 from surrogate_ws.evaluation.storage.database import Database
-from surrogate_ws.evaluation.storage.lock import lock_path
-from surrogate_ws.evaluation.storage.table import Rows, Status
-from surrogate_ws.problem import Floats, Problem, Runs, Simulator
-from surrogate_ws.problem.fingerprints import OUTPUT
-from surrogate_ws.support.arguments import argument
-from surrogate_ws.support.errors import InputError, RunError, unknown_name
-from surrogate_ws.support.signals import exit_on_termination
+from surrogate_ws.evaluation.storage.details import RunDetails
+from surrogate_ws.evaluation.storage.jobs import Job
+from surrogate_ws.evaluation.storage.layout import packed
+from surrogate_ws.evaluation.storage.table import Rows, Standing, Status
+from surrogate_ws.problem import Columns, Floats, Problem, Runs
+from surrogate_ws.problem.runs import PlanLayout
 
-if TYPE_CHECKING:
-    from surrogate_ws.evaluation.scenarios.ledger import Ledger
 
-_LOCK_WAIT_S = 0.5
-"""Long enough for `status` to have looked at the lock."""
+class PendingRuns(NamedTuple):
+    """A run of each of some evaluations, all in one scenario."""
+
+    scenario: int | None
+    """Its place among the study's scenarios; None at the study's own values."""
+    ids: Ids
+    rows: Rows
 
 
 class RunStore:
-    """A context manager that holds the folder's lock. Changes reach the file at `commit`, and on any exit.
+    """The evaluations of `problem` among a database's runs. By default each run is one; see `grouping`.
 
-    Without a `simulator`, nothing is checked against the stored fingerprint.
+    Changes reach the file at `commit`. Without a `database`, the store lives in memory alone.
     """
-
-    ledger: "Ledger | None" = None
-    """The true runs, where the rows are designs that are run in scenarios."""
 
     def __init__(
         self,
-        path: Path,
+        contents: Contents,
         problem: Problem,
-        simulator: Simulator | None = None,
-        *,
-        parameters: Mapping[str, Any] | None = None,
-        keep_runs: bool = False,
+        grouping: Grouping | None = None,
+        database: Database | None = None,
     ) -> None:
-        self.path, self.problem, self.space = path, problem, problem.space
-        self._simulator, self._parameters, self._keep_runs = simulator, dict(parameters or {}), keep_runs
-        self._changed_rows: list[Rows] = []
-        self._used_jobs: list[Job] = []
-        self.commit_seconds = 0.0
+        self.problem = problem
+        self.contents = contents
+        self.grouping = grouping or SingleRuns(contents)
+        self.database = database
+        self._runs = contents.table
+        self._evaluations = self.grouping.table
+        self._evidence: dict[bytes, int] | None = None
+        """By design; built when `find` first needs it."""
 
-    def __enter__(self) -> Self:
-        with ExitStack() as resources:
-            resources.enter_context(exit_on_termination())
-            try:
-                resources.enter_context(FileLock(lock_path(self.path), timeout=_LOCK_WAIT_S))
-            except Timeout:
-                raise RunError(
-                    f"Another command is working in {self.path.parent}. Wait for it, or use another {argument('out')}."
-                ) from None
-            except OSError as error:
-                raise InputError(f"Cannot write in {self.path.parent}: {error.strerror}.") from None
-            self._database = resources.enter_context(closing(Database(self.path)))
-            self._load()
-            resources.callback(self.commit)
-            self._resources = resources.pop_all()
-        return self
+    def select(
+        self,
+        states: State,
+        *,
+        job: Job | Collection[Job] | None = None,
+        origin: str | Collection[str] | None = None,
+        anywhere: bool = False,
+    ) -> Ids:
+        """The evaluations in any of the `states`, and of any of the jobs and origins given, in the order asked for.
 
-    def __exit__(self, *details: object) -> None:
-        self._resources.close()
+        Those outside the study's design space are left out, unless `anywhere`.
+        """
+        ids = np.flatnonzero(is_in(self.grouping.states(), states))
+        if job is not None:
+            jobs = [job] if isinstance(job, Job) else job
+            ids = ids[np.isin(self._evaluations.job[ids], [each.id for each in jobs])]
+        if origin is not None:
+            ids = ids[np.isin(self.origins(ids), [origin] if isinstance(origin, str) else list(origin))]
+        return ids if anywhere else ids[in_study(self.problem.space, self.designs(ids), self.origins(ids))]
 
-    @property
-    def has_changes(self) -> bool:
-        return bool(self._changed_rows or (self.contents.scenarios and self.contents.scenarios.has_changes))
+    def find(self, designs: Floats) -> Ids:
+        """For each design, an evaluation that tells of it, a good one if it has any; -1 if there is none."""
+        if self._evidence is None:
+            self._evidence = {}
+            self._index(self.select(State.EVIDENCE, anywhere=True))
+        return np.array([self._evidence.get(key, -1) for key in self.keys(designs)], dtype=np.intp)
 
-    def commit(self) -> None:
-        started = time.perf_counter()
-        rows = np.unique(np.concatenate([np.empty(0, np.intp), *self._changed_rows]))
-        self._database.write(self.contents, rows, self._used_jobs)
-        self._changed_rows = []
-        self.commit_seconds += time.perf_counter() - started
+    def retryable(self) -> Ids:
+        """An evaluation for each of the study's designs that has failed and never succeeded."""
+        ids = self.select(UNSETTLED)
+        succeeded = set(packed(self._evaluations.designs[self.select(State.OK, anywhere=True)]))
+        by_design = dict(zip(packed(self._evaluations.designs[ids]), ids.tolist(), strict=True))
+        return np.array([each for key, each in by_design.items() if key not in succeeded], dtype=np.intp)
+
+    def runs(self, ids: Ids | None = None) -> Runs:
+        """Evaluations with their outputs and derived quantities; by default, the study's current ones."""
+        ids = self.select(State.CURRENT) if ids is None else ids
+        return self.problem.with_derived(
+            self.grouping.layout.runs(self.problem.space, self._evaluations, ids)
+        )
+
+    def true_runs(self) -> Runs:
+        """The runs in use behind the study's evaluations, complete or not."""
+        rows = self.grouping.made_runs(self.select(State.CURRENT | State.PENDING | State.DROPPED))
+        return self.contents.layout.runs(self.problem.space, self._runs, np.sort(rows[rows != NO_RUN]))
+
+    def designs(self, ids: Ids) -> Floats:
+        return self.contents.layout.decode(self.problem.space, self._evaluations.designs[ids])
+
+    def keys(self, designs: Floats) -> list[bytes]:
+        """Equal for equal designs."""
+        return packed(self.encoded(designs))
+
+    def encoded(self, designs: Floats) -> Floats:
+        return self.contents.layout.encode(self.problem.space, designs)
+
+    def origins(self, ids: Ids) -> NDArray[np.object_]:
+        return self._evaluations.origins[ids]
+
+    def failures(self, ids: Ids) -> NDArray[np.object_]:
+        return self._evaluations.failures[ids]
+
+    def job_ids(self, ids: Ids) -> NDArray[np.int32]:
+        return self._evaluations.job[ids]
+
+    def are(self, ids: Ids, states: State) -> NDArray[np.bool_]:
+        return is_in(self.grouping.states(ids), states)
+
+    def cost(self, ids: Ids, *, retry_failed: bool = False) -> NDArray[np.intp]:
+        """How many runs each evaluation would take to complete."""
+        return self.grouping.lacking(ids, retry_failed=retry_failed)
+
+    def has_runs(self, ids: Ids, job: Job | None = None) -> NDArray[np.bool_]:
+        """Which evaluations have a good run; with a `job`, one that it made."""
+        rows = self.grouping.made_runs(ids)
+        is_good = (rows != NO_RUN) & (states_of(self._runs, self.contents.layout, rows) == State.OK)
+        return np.asarray(
+            (is_good if job is None else is_good & (self._runs.job[rows] == job.id)).any(axis=1)
+        )
+
+    def count_left_out(self) -> int:
+        """The study's designs that have a good run in some context, but no evaluation that is current or pending."""
+        rows = np.flatnonzero(self._runs.current & (self._runs.status == Status.OK))
+        designs = self.contents.layout.decode(self.problem.space, self._runs.designs[rows])
+        stored = set(
+            packed(self._runs.designs[rows[in_study(self.problem.space, designs, self._runs.origins[rows])]])
+        )
+        return len(
+            stored.difference(packed(self._evaluations.designs[self.select(State.CURRENT | State.PENDING)]))
+        )
+
+    def layout_of(self, runs: Runs) -> PlanLayout | None:
+        """How the runs were planned, if the study planned them all and in one way."""
+        layouts = set(self.contents.meta.get("layouts", ()))
+        for origin in set(runs.origins) - {SAMPLED, SUGGESTED, IMPORTED, RERUN, CONTROL}:
+            layouts.add("scattered" if origin in (REFINED, RECHECKED) else None)
+        return layouts.pop() if len(layouts) == 1 else None
+
+    def note_layout(self, layout: PlanLayout | None) -> None:
+        """Remember the kind of plan that designs are being added from. None is a kind that is not known."""
+        layouts = self.contents.meta.setdefault("layouts", [])
+        if layout not in layouts:
+            layouts.append(layout)
+
+    def add_pending(self, designs: Floats, origin: str | NDArray[np.object_], job: Job) -> Ids:
+        """Ask for an evaluation of each design. That of a design which has failed is a retry."""
+        return self.grouping.add_pending(self.encoded(designs), origin, job.id)
+
+    def claim(self, ids: Ids, job: Job, origin: str | None = None, *, retry_failed: bool = False) -> None:
+        """Make the runs that the evaluations lack the job's pending ones. Another job's also take the `origin`."""
+        self.grouping.fill(ids, origin, job.id, retry_failed=retry_failed)
+        rows = self._pending_rows(ids)
+        if len(rows := rows[self._runs.job[rows] != job.id]):
+            self._runs.change(rows, job=job.id, **({"origins": origin} if origin else {}))
+            self._refresh(ids)
+
+    def pending_runs(self, ids: Ids) -> list[PendingRuns]:
+        return [PendingRuns(*each) for each in self.grouping.pending_runs(ids)]
+
+    def inputs(self, pending: PendingRuns) -> Columns:
+        """What the simulator is given for these runs."""
+        return self.problem.space.columns(self.grouping.as_built(self.designs(pending.ids), pending.scenario))
+
+    def finish(self, pending: PendingRuns, runs: Runs, folders: Mapping[int, str] | None = None) -> None:
+        """Fill pending runs with their results. `folders` names the kept ones, by their place in `runs`."""
+        for place, folder in (folders or {}).items():
+            self.annotate(int(pending.rows[place]), folder=folder)
+        outputs = self.contents.layout.matrix(self._runs, runs.outputs, len(runs))
+        status = np.where(runs.ok, Status.OK, Status.FAILED)
+        # The status comes last, so that a row is whole or still pending wherever Ctrl-C strikes.
+        self._runs.change(
+            pending.rows, outputs=outputs, failures=runs.failures, seconds=runs.seconds, status=status
+        )
+        self._refresh(pending.ids)
+
+    def finish_as_measured(self, ids: Ids, runs: Runs) -> None:
+        """For pending single runs that were made elsewhere: they also take the designs and origins of `runs`."""
+        self._runs.change(ids, designs=self.encoded(runs.designs), origins=runs.origins)
+        self.finish(PendingRuns(None, ids, ids), runs)
+
+    def annotate(self, row: int, **details: Any) -> None:
+        """Set fields of a run's `RunDetails`."""
+        self._runs.set_details(row, replace(self.details(row), **details))
+
+    def details(self, row: int) -> RunDetails:
+        return self._runs.details.get(row, RunDetails())
+
+    def drop(self, ids: Ids) -> None:
+        """Forget the runs that the evaluations still wait for."""
+        if len(rows := self._pending_rows(ids)):
+            was_pending = ids[self.are(ids, State.PENDING)]
+            self._runs.change(rows, status=Status.DROPPED)
+            self._refresh(was_pending)
+
+    def withdraw(self, ids: Ids, standing: Standing = Standing.WITHDRAWN) -> None:
+        """Take the evaluations' runs out of use, and keep them as history."""
+        self._change_made(ids, None, standing=standing)
+
+    def excuse(self, ids: Ids) -> None:
+        """Put the evaluations' failures down to an outage, so that they tell nothing of their designs."""
+        self._change_made(ids, Status.FAILED, status=Status.OUTAGE)
 
     def new_job(self, command: str, budget: int | None = None, *, finished: bool = False) -> Job:
-        self.jobs.append(Job(len(self.jobs) + 1, command, budget, finished))
-        return self.use_job(self.jobs[-1])
+        self.contents.jobs.append(Job(len(self.contents.jobs) + 1, command, budget, finished))
+        return self.use_job(self.contents.jobs[-1])
 
     def use_job(self, job: Job) -> Job:
-        """From now on, changes to the job are committed along with the rows."""
-        self._used_jobs.append(job)
+        """From now on, changes to the job are committed along with the runs."""
+        if self.database:
+            self.database.open_jobs.append(job)
         return job
 
-    def rows(self, wanted: NDArray[np.bool_]) -> Rows:
-        """The rows of a mask over the table that belong to the study's space."""
-        rows = np.flatnonzero(wanted)
-        return rows[in_study(self.space, self.designs(rows), self.table.origins[rows])]
+    def jobs(self, *commands: str) -> list[Job]:
+        """Those of these commands; with none given, all."""
+        return [job for job in self.contents.jobs if job.command in commands or not commands]
 
-    def designs(self, rows: Rows) -> Floats:
-        return self.layout.decode(self.space, self.table.designs[rows])
+    def commit(self) -> None:
+        if self.database:
+            self.database.write(self.contents)
 
-    def runs(self, rows: Rows | None = None) -> Runs:
-        """By default, the study's current runs."""
-        rows = self.rows(self.table.current) if rows is None else rows
-        return self.problem.with_derived(self.layout.runs(self.space, self.table, rows))
+    def _pending_rows(self, ids: Ids) -> Rows:
+        return np.concatenate([ids[:0], *(rows for _, _, rows in self.grouping.pending_runs(ids))])
 
-    def evidence(self) -> NDArray[np.bool_]:
-        """The runs that tell of their design: not those lost to an outage, nor those made before an output was added."""
-        return self.table.current & (self.table.status != Status.OUTAGE) & ~self._lacks_an_output()
+    def _change_made(self, ids: Ids, only: Status | None, **columns: Any) -> None:
+        rows = self.grouping.made_runs(ids)
+        rows = rows[rows != NO_RUN]
+        self._runs.change(rows if only is None else rows[self._runs.status[rows] == only], **columns)
+        self._evidence = None
+        self._refresh(ids)
 
-    def count_incomplete(self) -> int:
-        """The successful runs that lack an output which the study has come to need."""
-        return int((self.table.current & self._lacks_an_output()).sum())
+    def _refresh(self, ids: Ids) -> None:
+        self.grouping.refresh(ids)
+        if self._evidence is not None:
+            self._index(ids)
 
-    def retryable(self) -> Rows:
-        """A row for each of the study's designs that has failed and never succeeded."""
-        rows = self.rows(self.table.current & ((self.table.status != Status.OK) | self._lacks_an_output()))
-        succeeded = set(packed(self.table.designs[self.evidence() & (self.table.status == Status.OK)]))
-        by_design = dict(zip(packed(self.table.designs[rows]), rows.tolist(), strict=True))
-        return np.array([row for key, row in by_design.items() if key not in succeeded], dtype=np.intp)
-
-    def plan(self, designs: Floats, origin: str, job: Job) -> Rows:
-        """Store designs as pending."""
-        rows = self.table.append(self.layout.encode(self.space, designs), origin, job.id)
-        self._changed_rows.append(rows)
-        return rows
-
-    def change(self, rows: Rows, **columns: Any) -> None:
-        """Set columns of the table, such as `status` or `job`, in some rows."""
-        self._changed_rows.append(rows)
-        for name, values in columns.items():
-            getattr(self.table, name)[rows] = values
-
-    def finish(self, rows: Rows, runs: Runs) -> None:
-        """Fill pending rows with their results. Each takes the place of its design's earlier failures."""
-        for name in runs.outputs:
-            if name not in self.layout.outputs:
-                self._add_output(name)
-        outputs = np.empty((len(rows), len(self.layout.outputs)))
-        for column, name in enumerate(self.layout.outputs):
-            outputs[:, column] = runs.output(name)
-        ok = runs.ok
-        # The status comes last, so that a row is whole or still pending wherever Ctrl-C strikes.
-        status = np.where(ok, Status.OK, Status.FAILED)
-        self.change(rows, outputs=outputs, failures=runs.failures, seconds=runs.seconds, status=status)
-        if self._unsettled or not ok.all():
-            for key, row, is_ok in zip(packed(self.table.designs[rows]), rows.tolist(), ok, strict=True):
-                earlier = self._unsettled.get(key)
-                if earlier is not None and (is_ok or self.table.status[earlier] != Status.OK):
-                    self.change(np.array([self._unsettled.pop(key)]), replaced=True)
-                if not is_ok:
-                    self._unsettled.setdefault(key, row)
-
-    def require_known_outputs(self, lacking: str = "") -> None:
-        """Refuse a goal that names no output, once this very simulator has shown what it returns.
-
-        `lacking` is the reason of a run that has just shown that, and failed for want of an output.
-        """
-        for name in self.layout.outputs:
-            if self.problem.derived and name in self.problem.derived:
-                raise InputError(
-                    f"derived.{name}: the stored runs have an output of that name. Choose another."
-                )
-        declared = [output.name for output in self._simulator.outputs] if self._simulator else []
-        known = list(dict.fromkeys([*self.layout.outputs, *declared]))
-        for name in self.layout.required if lacking or self.meta.get("outputs_known") else ():
-            if name not in known:
-                derived = self.problem.derived.outputs if self.problem.derived else ()
-                hint = unknown_name("output", name, [*known, *(each.name for each in derived)])
-                raise InputError(
-                    f"An objective or constraint names what the simulator does not return. {hint}"
-                    + (f"\nThe first run failed: {lacking}" if lacking else "")
-                )
-
-    def _add_output(self, name: str) -> None:
-        self.contents.add_output(name)
-
-    def _lacks_an_output(self) -> NDArray[np.bool_]:
-        if not set(self.layout.required) <= set(self.layout.outputs):
-            return self.table.status == Status.OK
-        columns = [self.layout.outputs.index(name) for name in self.layout.required]
-        return (self.table.status == Status.OK) & np.isnan(self.table.outputs[:, columns]).any(axis=1)
-
-    def _load(self) -> None:
-        contents = self._database.read() or empty_contents(self.space)
-        note_readings(contents, self._simulator)
-        rewritten = reconcile(
-            contents, self.space, self._simulator, keep_runs=self._keep_runs, path=self.path
-        )
-        if rewritten and not any(
-            (each.current | (each.status == Status.OK)).any() for each in rewritten.run_tables
-        ):
-            rewritten = without_outputs(rewritten)
-        self.contents = contents = rewritten or contents
-        contents.layout.required = list(self.problem.output_names)
-        completed = complete_runs(contents)
-        self._adopt(contents)
-        self.meta["space"] = self.space.describe()
-        self.meta["derived"] = self.problem.derived.describe() if self.problem.derived else None
-        if self._simulator is not None:
-            # An output that is no longer computed still stands in old runs, and may come back changed.
-            has_values = any((each.status == Status.OK).any() for each in contents.run_tables)
-            earlier = self.meta.get("fingerprint", {}) if has_values else {}
-            fingerprint = {name: each for name, each in earlier.items() if name.startswith(OUTPUT)}
-            fingerprint |= self._simulator.fingerprint()
-            if fingerprint != self.meta.get("fingerprint"):
-                self.meta |= {"fingerprint": fingerprint, "outputs_known": False}
-        if self._simulator is not None or "fingerprint" not in self.meta:
-            plain = {
-                name: value
-                for name, value in self._parameters.items()
-                if isinstance(value, str | int | float)
-            }
-            self.meta["parameters"] = plain
-        self._database.write(contents, None if rewritten else completed, ())
-
-    def _adopt(self, contents: Contents) -> None:
-        self.table, self.layout = contents.table, contents.layout
-        self.jobs, self.meta = contents.jobs, contents.meta
-        rows = np.flatnonzero(
-            self.table.current & ((self.table.status != Status.OK) | self._lacks_an_output())
-        )
-        self._unsettled = dict(zip(packed(self.table.designs[rows]), rows.tolist(), strict=True))
+    def _index(self, ids: Ids) -> None:
+        assert self._evidence is not None
+        states = self.grouping.states(ids)
+        failed, good = ids[states == State.FAILED], ids[states == State.OK]
+        for key, each in zip(packed(self._evaluations.designs[failed]), failed.tolist(), strict=True):
+            if key not in self._evidence or self._evaluations.status[self._evidence[key]] != Status.OK:
+                self._evidence[key] = each
+        self._evidence.update(zip(packed(self._evaluations.designs[good]), good.tolist(), strict=True))

@@ -39,7 +39,10 @@ def search(
         "ga" if len(objectives) == 1 else "nsga2" if len(objectives) <= 3 else "nsga3"
     )
     if name in ("ga", "pso", "grid") and len(objectives) > 1:
-        warn(f"{name} is steered by the first objective, {objectives[0].name}. The front is of all its runs.")
+        warn(
+            "ignored",
+            f"{name} is steered by the first objective, {objectives[0].name}. The front is of all its runs.",
+        )
     usual = (
         _USUAL_POPULATION
         if budget is None

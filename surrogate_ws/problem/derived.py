@@ -91,6 +91,11 @@ class Derived:
             "parameters": self._constants,
         }
 
+    @classmethod
+    def parse(cls, described: Mapping[str, Any] | None, space: DesignSpace) -> "Derived | None":
+        """From what `describe` gave, if anything."""
+        return cls(described["table"], space, described["parameters"]) if described else None
+
     def evaluate(self, designs: Floats, outputs: Mapping[str, Floats] | None = None) -> dict[str, Floats]:
         """Every quantity, NaN where an output is missing; without `outputs`, only those of variables alone."""
         if not self:

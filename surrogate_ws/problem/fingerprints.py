@@ -1,6 +1,8 @@
 """Comparing a simulator's fingerprint with a stored one. Two prefixes of its names have rules of their own."""
 
 import ast
+import json
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,6 +12,24 @@ OUTPUT = "outputs."
 """Stands for how that output alone is computed. Stored runs hold when one is added or removed."""
 MODEL_VERSION = ", model version "
 """In the part named "system", this stands between the system's class and the version of its model."""
+_TWO_DIGESTS = re.compile(r"([0-9a-f]{16})\|([0-9a-f]{16})")
+
+
+def either(portable: str, native: str) -> str:
+    """Two digests of one thing: one that any version of Python gives, and the one that earlier releases stored."""
+    return portable if portable == native else f"{portable}|{native}"
+
+
+def both(part: str) -> tuple[str, str]:
+    """The digests that `either` joined. Any other text stands for both."""
+    found = _TWO_DIGESTS.fullmatch(part)
+    return (found[1], found[2]) if found else (part, part)
+
+
+def is_same_part(one: str | None, other: str | None) -> bool:
+    return one == other or (
+        one is not None and other is not None and not set(both(one)).isdisjoint(both(other))
+    )
 
 
 def changed_parts(
@@ -24,9 +44,23 @@ def changed_parts(
             return not _is_same_value(stored.get(name, default), now.get(name, default))
         if name.startswith(OUTPUT) and not (name in stored and name in now):
             return False
-        return stored.get(name) != now.get(name)
+        return not is_same_part(stored.get(name), now.get(name))
 
     return [name for name in {**stored, **now} if has_changed(name)]
+
+
+def identity(parts: Mapping[str, str], fingerprint: Mapping[str, str]) -> str:
+    """Of a context that puts `parts` into a fingerprint: the same for those that give the same results, and empty for
+    one that changes nothing."""
+
+    def plain(text: str | None) -> str | None:
+        value = literal(text)
+        return repr(int(value)) if isinstance(value, float) and value.is_integer() else text
+
+    changed = {
+        name: plain(each) for name, each in parts.items() if plain(each) != plain(fingerprint.get(name))
+    }
+    return json.dumps(changed, sort_keys=True) if changed else ""
 
 
 def model_change(stored: Mapping[str, str], now: Mapping[str, str]) -> str | None:
@@ -50,4 +84,4 @@ def literal(text: str | None) -> Any:
 def _is_same_value(one: str | None, other: str | None) -> bool:
     first, second = literal(one), literal(other)
     is_equal = first is not None and first == second and isinstance(first, bool) == isinstance(second, bool)
-    return one == other or is_equal
+    return is_equal or is_same_part(one, other)

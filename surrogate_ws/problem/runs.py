@@ -2,13 +2,16 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from surrogate_ws.problem.space import DesignSpace, Floats
+
+PlanLayout = Literal["scattered", "factorial", "designed"]
+"""Spread over the space; every combination of some levels; or a classical or optimal plan at a few levels."""
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,13 @@
 """A scenario, and the statistics that sum up a design's runs in several."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from surrogate_ws.problem.derived import Derived
 from surrogate_ws.problem.simulator import Output
 from surrogate_ws.problem.space import DesignSpace, Floats
 
@@ -99,6 +100,53 @@ class Statistics:
             replace(by_name[quantity], name=name, **({"low": 0.0, "high": None} if kind == "std" else {}))  # type: ignore[arg-type]
             for name, (quantity, kind) in self.columns(by_name).items()
         )
+
+
+@dataclass(frozen=True)
+class ScenarioSet:
+    """The scenarios that a design is run in, and how its runs are summed up."""
+
+    scenarios: Sequence[Scenario]
+    parts: Sequence[Mapping[str, str]]
+    """For each scenario, what it puts in place of parts of the simulator's fingerprint."""
+    statistics: Statistics = field(default_factory=Statistics)
+    derived: Derived | None = None
+    """What is computed in each scenario."""
+    has_nominal: bool = True
+    """False if some parameter has a value only in the scenarios."""
+
+    def describe(self) -> dict[str, Any]:
+        return {
+            "values": [dict(each.values) for each in self.scenarios],
+            "parts": list(self.parts),
+            "statistics": vars(self.statistics),
+            "derived": self.derived.describe() if self.derived else None,
+            "has_nominal": self.has_nominal,
+        }
+
+    @classmethod
+    def parse(cls, data: Mapping[str, Any], space: DesignSpace) -> "ScenarioSet":
+        named = {name: tuple(each) for name, each in data["statistics"]["named"].items()}
+        statistics = Statistics(named, *(tuple(data["statistics"][key]) for key in ("same", "taken")))
+        scenarios = list(map(Scenario, data["values"]))
+        return cls(
+            scenarios, data["parts"], statistics, Derived.parse(data["derived"], space), data["has_nominal"]
+        )
+
+    def derived_values(
+        self, space: DesignSpace, designs: Floats, outputs: Mapping[str, Floats]
+    ) -> dict[str, Floats]:
+        """Like the `outputs`, with a row per design and a column per scenario. NaN where one is not finite."""
+        if not self.derived:
+            return {}
+        by_scenario = [
+            self.derived.with_parameters(each.section("parameters")).evaluate(
+                each.as_built(space, designs), {name: values[:, place] for name, values in outputs.items()}
+            )
+            for place, each in enumerate(self.scenarios)
+        ]
+        stacked = {name: np.column_stack([each[name] for each in by_scenario]) for name in by_scenario[0]}
+        return {name: np.where(np.isfinite(values), values, np.nan) for name, values in stacked.items()}
 
 
 def statistic(kind: str, values: Floats) -> Floats:

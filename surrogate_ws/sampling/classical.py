@@ -169,7 +169,8 @@ def _designs(problem: Problem, coded: Floats) -> Floats:
             moved.append(name)
     if moved:
         warn(
-            f"The plan's levels of {', '.join(moved)} fall between steps. They are moved to the nearest step."
+            "assumed",
+            f"The plan's levels of {', '.join(moved)} fall between steps. They are moved to the nearest step.",
         )
     return designs
 

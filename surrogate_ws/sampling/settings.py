@@ -60,6 +60,7 @@ class DoeSettings(Settings):
         for key, methods in _METHODS_BY_KEY.items():
             if key in self.model_fields_set and self.method not in methods:
                 warn(
-                    f'doe.{key} has no effect with method = "{self.method}". It goes with {", ".join(methods)}.'
+                    "ignored",
+                    f'doe.{key} has no effect with method = "{self.method}". It goes with {", ".join(methods)}.',
                 )
         return self

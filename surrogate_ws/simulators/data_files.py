@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from surrogate_ws.simulators.fingerprint.sources import Source, normal, require_unchanged, walk
-from surrogate_ws.simulators.values import digest
+from surrogate_ws.simulators.values import joint_digest
 from surrogate_ws.support.errors import InputError
 
 DATA = "the data in "
@@ -31,8 +31,8 @@ class DataFiles:
 
     def fingerprint(self) -> dict[str, str]:
         return {
-            DATA + name: digest(
-                repr([(each.path.relative_to(path).as_posix(), each.digest) for each in sources])
+            DATA + name: joint_digest(
+                (each.path.relative_to(path).as_posix(), each.digest) for each in sources
             )
             for name, (path, sources) in self._entries.items()
         }

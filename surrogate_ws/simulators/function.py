@@ -3,16 +3,18 @@
 import copy
 import inspect
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from surrogate_ws.problem import BatchResult, Columns, Output, Simulator
-from surrogate_ws.problem.fingerprints import OUTPUT, PARAMETER, changed_parts, literal
+from surrogate_ws.problem.fingerprints import OUTPUT, PARAMETER, changed_parts, is_same_part, literal
 from surrogate_ws.simulators.data_files import DATA, DataFiles
+from surrogate_ws.simulators.fingerprint.modules import unseen_readers
 from surrogate_ws.simulators.fingerprint.parameters import parameter_fingerprint
-from surrogate_ws.simulators.fingerprint.state import CallableState
+from surrogate_ws.simulators.fingerprint.state import callable_digests
 from surrogate_ws.simulators.model_file import ModelFile
 from surrogate_ws.simulators.python_callable import PythonCallable
-from surrogate_ws.simulators.values import as_result, only_design
+from surrogate_ws.simulators.values import as_result, joint_digest, only_design
 from surrogate_ws.support.arguments import argument
 from surrogate_ws.support.errors import InputError, unknown_name, warn
 
@@ -43,6 +45,11 @@ class FunctionSimulator(Simulator):
         vars(self).update(state)
         # A model's imports are loaded as its worker starts, and so do not count against a run's timeout.
         _ = self._source.function
+
+    @property
+    def folder(self) -> Path | None:
+        """Where its model file lies, if it has one."""
+        return self._source.folder
 
     def check_arguments(self, variables: Sequence[str], fallbacks: Mapping[str, Any] | None = None) -> None:
         """`fallbacks` become parameters, where the function has no default for them."""
@@ -85,7 +92,11 @@ class FunctionSimulator(Simulator):
         return {**_FORM, **self._source.fingerprint(), **self._parameter_parts(), **self.data.fingerprint()}
 
     def changes_since(self, stored: Mapping[str, str]) -> list[str]:
-        data = [name for name, each in self.data.fingerprint().items() if stored.get(name, each) != each]
+        data = [
+            name
+            for name, each in self.data.fingerprint().items()
+            if not is_same_part(stored.get(name, each), each)
+        ]
         return data + self._code_changes(
             {name: each for name, each in stored.items() if not name.startswith(DATA)}
         )
@@ -129,22 +140,25 @@ class FunctionSimulator(Simulator):
         values = defaults | self.parameters
         return {
             # The text of an object or of a long array may leave its state out.
-            name: text if value is None or literal(text) is not None else CallableState(value).digest()
+            name: text
+            if value is None or literal(text) is not None
+            else joint_digest(sorted(callable_digests(value).items()))
             for (name, text), value in zip(
                 parameter_fingerprint(values).items(), values.values(), strict=True
             )
         }
 
     def _warn_of_unseen(self) -> None:
-        opaque, files = self._source.unseen(self.parameters.values())
-        files = sorted(set(files) - {each.path for each in self.data.sources})
+        opaque, libraries = self._source.unseen()
         if opaque:
             warn(
+                "unchecked_change",
                 f"The simulator holds what cannot be fingerprinted: {', '.join(opaque)}. If that changes, "
-                f"use another {argument('out')} folder, or old and new runs will be mixed."
+                f"use another {argument('out')} folder, or old and new runs will be mixed.",
             )
-        if files:
+        if (readers := unseen_readers(libraries)) and not self.data.sources:
             warn(
-                f"The simulator may read {', '.join(map(str, files))}, where a change would go unnoticed. "
-                "Name its data files in simulator.files."
+                "unchecked_change",
+                f"The simulator uses {', '.join(readers)}, and a change to a file that it reads that way would go "
+                "unnoticed. Name its data files in simulator.files.",
             )

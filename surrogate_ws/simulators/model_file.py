@@ -8,7 +8,6 @@ import tempfile
 from collections.abc import Callable, Collection, Iterable
 from functools import cached_property
 from pathlib import Path
-from types import CodeType
 from typing import Any
 
 from surrogate_ws.problem.fingerprints import OUTPUT
@@ -16,12 +15,11 @@ from surrogate_ws.simulators.fingerprint import first_release
 from surrogate_ws.simulators.fingerprint.files import (
     imported_beside,
     imported_names,
-    python_tree,
     script_digest,
 )
 from surrogate_ws.simulators.fingerprint.modules import module_digests
 from surrogate_ws.simulators.fingerprint.slices import literal_defaults, slice_digests, without_arguments
-from surrogate_ws.simulators.fingerprint.unseen import files_read
+from surrogate_ws.simulators.fingerprint.syntax import python_tree
 from surrogate_ws.simulators.loading import load_module
 from surrogate_ws.support.errors import InputError, unknown_name
 
@@ -43,7 +41,7 @@ class ModelFile:
             each.relative_to(self.path.parent).as_posix(): each.read_bytes()
             for each in [self.path, *imported_beside(self.path)]
         }
-        self._codes()  # A syntax error is reported before anything runs.
+        self._require_valid_syntax()
 
     @cached_property
     def function(self) -> Callable[..., Any]:
@@ -76,7 +74,7 @@ class ModelFile:
     def fingerprint(self, without: Collection[str] = ()) -> dict[str, str]:
         """A digest per file and per output, as if the function lacked the arguments in `without`."""
         own = self.path.name
-        is_imported = any(self.path.stem in imported_names(tree) for tree in self._trees.values())
+        is_imported = self.path.stem in self._imported
         tree = without_arguments(self._trees[own], self._function_name, without)
         shared, outputs = slice_digests(tree, self._function_name, is_imported=is_imported)
         return {
@@ -91,18 +89,24 @@ class ModelFile:
         files = {f"the file {name}": first_release.source_digest(self._sources[name]) for name in self._trees}
         return {"the function's name": self._function_name, **files}
 
-    def unseen(self, parameters: Iterable[object]) -> tuple[list[str], list[Path]]:
-        """What the fingerprint cannot look into, and the data files that the code seems to read."""
-        return self._modules_elsewhere[1], files_read(self._codes(), parameters, [self.path.parent, Path()])
+    def unseen(self) -> tuple[list[str], set[str]]:
+        """What the fingerprint cannot look into, and the libraries that the code uses."""
+        return self._modules_elsewhere[1], self._imported
+
+    @property
+    def folder(self) -> Path:
+        return self.path.parent
+
+    @property
+    def _imported(self) -> set[str]:
+        return {name for tree in self._trees.values() for name in imported_names(tree)}
 
     @cached_property
     def _modules_elsewhere(self) -> tuple[dict[str, str], list[str]]:
         """The user's modules that the model finds through `sys.path`: their digests, and those too large for one."""
         _ = self.function  # Loading it may extend the path.
         beside = {name.partition("/")[0].partition(".")[0] for name in self._sources}
-        return module_digests(
-            {name for tree in self._trees.values() for name in imported_names(tree)} - beside
-        )
+        return module_digests(self._imported - beside)
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: vars(self)[key] for key in ("path", "_function_name", "_sources")}
@@ -112,13 +116,11 @@ class ModelFile:
         trees = {name: python_tree(each) for name, each in self._sources.items() if name.endswith(".py")}
         return {name: tree for name, tree in trees.items() if tree is not None}
 
-    def _codes(self) -> list[CodeType]:
+    def _require_valid_syntax(self) -> None:
         try:
-            return [
-                compile(source, self.path.parent / name, "exec", dont_inherit=True)
-                for name, source in self._sources.items()
-                if name.endswith(".py")
-            ]
+            for name, source in self._sources.items():
+                if name.endswith(".py"):
+                    compile(source, self.path.parent / name, "exec", dont_inherit=True)
         except SyntaxError as error:
             raise InputError(f"{error.filename}, line {error.lineno}: {error.msg}.") from None
 

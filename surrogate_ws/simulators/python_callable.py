@@ -2,7 +2,7 @@
 
 import pickle
 import sys
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from inspect import signature
 from pathlib import Path
@@ -11,12 +11,13 @@ from typing import Any
 import cloudpickle
 
 from surrogate_ws.simulators.fingerprint import first_release
-from surrogate_ws.simulators.fingerprint.state import CallableState
-from surrogate_ws.simulators.fingerprint.unseen import files_read
+from surrogate_ws.simulators.fingerprint.state import CallableState, callable_digests
 
 
 class PythonCallable:
     """Reaches workers as it is now, even if its module on disk differs from the one in memory."""
+
+    folder: Path | None = None
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function = function
@@ -34,15 +35,15 @@ class PythonCallable:
 
     def fingerprint(self, without: Collection[str] = ()) -> dict[str, str]:
         """Compiled code cannot be taken apart, so `without` has no effect."""
-        return CallableState(self.function).parts
+        return callable_digests(self.function)
 
     def first_release_fingerprint(self) -> dict[str, str]:
         return {"the function": first_release.function_digest(self.function)}
 
-    def unseen(self, parameters: Iterable[object]) -> tuple[list[str], list[Path]]:
-        """What the fingerprint cannot look into, and the data files that the code seems to read."""
+    def unseen(self) -> tuple[list[str], set[str]]:
+        """What the fingerprint cannot look into, and the libraries that the code uses."""
         state = CallableState(self.function)
-        return state.opaque, files_read(state.codes, [*state.texts, *parameters], [Path()])
+        return state.opaque, state.libraries
 
     def __reduce__(self) -> tuple[Any, ...]:
         state = CallableState(self.function)
@@ -74,6 +75,6 @@ def _restore(by_import: bytes, by_value: bytes | None, parts: dict[str, str]) ->
         return PythonCallable(pickle.loads(by_import))
     with suppress(Exception):
         imported = PythonCallable(pickle.loads(by_import))
-        if imported.fingerprint() == parts:
+        if CallableState(imported.function).parts == parts:
             return imported
     return PythonCallable(pickle.loads(by_value))

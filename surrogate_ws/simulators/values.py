@@ -2,7 +2,7 @@
 
 import difflib
 import hashlib
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surrogate_ws.problem import BatchResult, Columns, Output
+from surrogate_ws.problem.fingerprints import both, either
 from surrogate_ws.support.errors import RunError
 
 
@@ -19,14 +20,27 @@ class Answer(BatchResult):
 
     faults: Mapping[str, str] = field(default_factory=dict)
     """Why an output is missing or NaN, where more can be said than that."""
+    files_read: Mapping[str, str | None] = field(default_factory=dict)
+    """As `OpenedFiles.news` gives them."""
 
 
+@dataclass(frozen=True)
 class Verdict(BatchResult):
     """A judged result. A failed design's outputs are NaN, unless it only lacks a needed one."""
+
+    folders: Mapping[int, str] = field(default_factory=dict)
+    """Of the runs whose files are kept, by row."""
+    files_read: Mapping[str, str | None] = field(default_factory=dict)
 
 
 def digest(content: str | bytes) -> str:
     return hashlib.sha256(content.encode() if isinstance(content, str) else content).hexdigest()[:16]
+
+
+def joint_digest(parts: Iterable[tuple[str, str]]) -> str:
+    """Of named digests, which may be pairs."""
+    pairs = [(name, both(each)) for name, each in parts]
+    return either(*(digest(repr([(name, each[side]) for name, each in pairs])) for side in (0, 1)))
 
 
 def only_design(designs: Columns) -> dict[str, Any]:
@@ -81,7 +95,7 @@ def judge(
     kept = {
         name: np.where(np.isfinite(values) & is_sound, values, np.nan) for name, values in outputs.items()
     }
-    return Verdict(kept, failures)
+    return Verdict(kept, failures, files_read=result.files_read if isinstance(result, Answer) else {})
 
 
 def _lack(

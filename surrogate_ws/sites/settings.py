@@ -57,7 +57,10 @@ class SiteSettings(Settings):
         files = self.read_files(folder)
         unused = sorted(self.model_fields_set & {"latitude_deg", "longitude_deg", "time_zone"})
         if unused and not files.by_key:
-            warn(f"site.{unused[0]} is ignored: it serves to read files, and does not move a synthetic site.")
+            warn(
+                "ignored",
+                f"site.{unused[0]} is ignored: it serves to read files, and does not move a synthetic site.",
+            )
         series = self.load(p, files)
         held = {year for each in series.values() if isinstance(each, MeasuredSeries) for year in each.record}
         if isinstance(self.year, int) and self.year not in held:

@@ -3,44 +3,46 @@
 import dataclasses
 from collections.abc import Callable, Mapping
 from pathlib import Path
+from threading import Event
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from surrogate_ws.evaluation import Snapshot, run_designs
+from surrogate_ws.evaluation import Snapshot, State, run_designs
 from surrogate_ws.optimizers import OptimizerSettings
 from surrogate_ws.problem import Floats, Problem, Simulator
 from surrogate_ws.problem.display import describe_goal
 from surrogate_ws.sampling.quality import PlanQuality, plan_quality
-from surrogate_ws.study.access import Folder, FolderAccess
 from surrogate_ws.study.by_hand.importing import import_results
 from surrogate_ws.study.by_hand.results_table import read_results
-from surrogate_ws.study.config.definition import StudyConfig
+from surrogate_ws.study.commands.access import Folder, FolderAccess
+from surrogate_ws.study.commands.conclusion import Result, count_runs
+from surrogate_ws.study.config.definition import StudyConfig, describe_study
 from surrogate_ws.study.config.document import read_document
-from surrogate_ws.study.display import describe_study
+from surrogate_ws.study.config.record import read_record
 from surrogate_ws.study.folder import StudyFolder
-from surrogate_ws.study.frames import runs_frame, trace_frame
-from surrogate_ws.study.inputs import TableSource, as_frame
-from surrogate_ws.study.record import read_record
-from surrogate_ws.study.results import Result, count_runs
-from surrogate_ws.study.site import describe_site
-from surrogate_ws.study.status import StudyStatus, read_status
-from surrogate_ws.study.summary import RunCounts, ScenarioResult
-from surrogate_ws.study.trial import Trial, complete_design, try_design
+from surrogate_ws.study.reporting.site import describe_site
+from surrogate_ws.study.results.counts import RunCounts
+from surrogate_ws.study.results.frames import runs_frame, trace_frame
+from surrogate_ws.study.results.scenario_result import ScenarioResult
+from surrogate_ws.study.results.status import StudyStatus, read_status
+from surrogate_ws.study.results.trial import Trial, complete_design, try_design
 from surrogate_ws.support.arguments import argument
 from surrogate_ws.support.display import as_html
 from surrogate_ws.support.errors import InputError, unknown_name, warn
 from surrogate_ws.support.lazy import DeferredModule
+from surrogate_ws.support.progress import ProgressCallback, watched
+from surrogate_ws.tables.inputs import TableSource, as_frame
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
-    from surrogate_ws.study import commands
     from surrogate_ws.study.by_hand import suggesting
+    from surrogate_ws.study.commands import sequences as commands
     from surrogate_ws.study.steps import sampling
 else:
-    commands = DeferredModule("surrogate_ws.study.commands")
+    commands = DeferredModule("surrogate_ws.study.commands.sequences")
     suggesting = DeferredModule("surrogate_ws.study.by_hand.suggesting")
     sampling = DeferredModule("surrogate_ws.study.steps.sampling")
 
@@ -134,13 +136,19 @@ class Study:
         """The simulator, loaded on first use."""
         return self._config.simulator
 
-    def simulate(self, designs: TableSource) -> pd.DataFrame:
+    def simulate(
+        self, designs: TableSource, *, progress: ProgressCallback | None = None, cancel: Event | None = None
+    ) -> pd.DataFrame:
         """Run designs on the true simulator. Nothing is stored.
 
         Parameters
         ----------
         designs : DataFrame, str or Path
             A table with a column per variable.
+        progress : callable, optional
+            Is given a `Progress` as each step begins and advances, and for each note and warning.
+        cancel : threading.Event, optional
+            Once it is set, from any thread, the call raises `Cancelled`.
 
         Returns
         -------
@@ -148,20 +156,21 @@ class Study:
             Row for row: variables, outputs, `status` and `error`. Where every design is run in scenarios, the
             outputs are their statistics.
         """
-        space, matrix = self.problem.space, self._as_given(designs)
-        budget = self._config.optimizer.budget
-        if budget is not None and len(matrix) > budget:
-            raise InputError(
-                f"The table has {len(matrix):,} designs, but optimizer.budget allows {budget:,} runs. Raise it."
-            )
-        self._config.work_in(StudyFolder(self._config.work_folder))
-        if self._config.over_scenarios:
-            from surrogate_ws.study.scenarios.stateless import simulate
+        with watched(progress, cancel):
+            space, matrix = self.problem.space, self._as_given(designs)
+            budget = self._config.optimizer.budget
+            if budget is not None and len(matrix) > budget:
+                raise InputError(
+                    f"The table has {len(matrix):,} designs, but optimizer.budget allows {budget:,} runs. Raise it."
+                )
+            self._config.work_in(StudyFolder(self._config.work_folder))
+            if self._config.over_scenarios:
+                from surrogate_ws.study.scenarios.stateless import simulate
 
-            runs = simulate(self._config, matrix, self._execution)
-        else:
-            runs = run_designs(self.simulator, space, matrix, self._execution)
-        return runs_frame(space, self.problem.with_derived(runs), provenance=False)
+                runs = simulate(self._config, matrix, self._execution)
+            else:
+                runs = run_designs(self.simulator, space, matrix, self._execution)
+            return runs_frame(space, self.problem.with_derived(runs), provenance=False)
 
     def try_design(
         self, design: Mapping[str, Any] | None = None, *, out: Folder = None, scenario: int | None = None
@@ -236,7 +245,13 @@ class Study:
         return describe_site(self._config, None if report is None else Path(report))
 
     def sample(
-        self, count: int | None = None, *, out: Folder = None, retry_failed: bool = False
+        self,
+        count: int | None = None,
+        *,
+        out: Folder = None,
+        retry_failed: bool = False,
+        progress: ProgressCallback | None = None,
+        cancel: Event | None = None,
     ) -> RunCounts:
         """Fill, resume or extend the sample.
 
@@ -248,14 +263,19 @@ class Study:
             The study's folder; by default artifacts/NAME.
         retry_failed : bool
             Run the failed designs again. Without `count`, nothing else is run.
+        progress : callable, optional
+            Is given a `Progress` as each step begins and advances, and for each note and warning.
+        cancel : threading.Event, optional
+            Once it is set, from any thread, the call raises `Cancelled`.
 
         Returns
         -------
         RunCounts
             The runs now in the folder.
         """
-        _check_count(count)
-        return commands.sample(self._access, out, count, retry_failed)
+        with watched(progress, cancel):
+            _check_count(count)
+            return commands.sample(self._access, out, count, retry_failed)
 
     def plan(self, count: int | None = None, *, out: Folder = None) -> pd.DataFrame:
         """Plan the sample, to be run elsewhere. Its designs are pending until they are imported.
@@ -294,7 +314,8 @@ class Study:
         space = self.problem.space
         if designs is not None:
             return plan_quality(space, space.from_frame(as_frame(designs, space)))
-        return plan_quality(space, Snapshot.read(self._config.folder(out).require_database()).planned(space))
+        store = Snapshot.read(self._config.folder(out).require_database()).store_for(Problem(space, ()))
+        return plan_quality(space, store.designs(store.select(State.OK | State.PENDING)))
 
     def suggest(self, count: int = 1, *, out: Folder = None, drop_pending: bool = False) -> pd.DataFrame:
         """Choose the next designs to run, for a laboratory or a batch queue.
@@ -384,6 +405,8 @@ class Study:
         algorithm: str | None = None,
         budget: int | None = None,
         report: bool = True,
+        progress: ProgressCallback | None = None,
+        cancel: Event | None = None,
     ) -> Result:
         """Make one search.
 
@@ -399,17 +422,20 @@ class Study:
             The most true runs of the job. Those of an interrupted call, which this one resumes, count too.
         report : bool
             Whether to write report.html.
+        progress : callable, optional
+            Is given a `Progress` as each step begins and advances, and for each note and warning.
+        cancel : threading.Event, optional
+            Once it is set, from any thread, the call raises `Cancelled`.
 
         Returns
         -------
         Result
             The front, from true runs only, and the summary.
         """
-        settings, is_asked = (
-            self._optimizer(on, algorithm, budget),
-            bool(algorithm) or self._config.names_algorithm,
-        )
-        return self._reported(commands.optimize(self._access, out, settings, is_asked), report)
+        with watched(progress, cancel):
+            settings = self._optimizer(on, algorithm, budget)
+            is_asked = bool(algorithm) or self._config.names_algorithm
+            return self._reported(commands.optimize(self._access, out, settings, is_asked), report)
 
     def run(
         self,
@@ -419,6 +445,8 @@ class Study:
         algorithm: str | None = None,
         budget: int | None = None,
         report: bool = True,
+        progress: ProgressCallback | None = None,
+        cancel: Event | None = None,
     ) -> Result:
         """Do the whole job: sample, fit, validate, optimize, recheck, refine and report.
 
@@ -434,20 +462,29 @@ class Study:
             The most true runs of the job. Those of an interrupted call, which this one resumes, count too.
         report : bool
             Whether to write report.html.
+        progress : callable, optional
+            Is given a `Progress` as each step begins and advances, and for each note and warning.
+        cancel : threading.Event, optional
+            Once it is set, from any thread, the call raises `Cancelled`.
 
         Returns
         -------
         Result
             The front, from true runs only, and the summary.
         """
-        settings, is_asked = (
-            self._optimizer(on, algorithm, budget),
-            bool(algorithm) or self._config.names_algorithm,
-        )
-        return self._reported(commands.run(self._access, out, settings, is_asked), report)
+        with watched(progress, cancel):
+            settings = self._optimizer(on, algorithm, budget)
+            is_asked = bool(algorithm) or self._config.names_algorithm
+            return self._reported(commands.run(self._access, out, settings, is_asked), report)
 
     def sensitivity(
-        self, *, out: Folder = None, on: str = "surrogate", samples: int | None = None
+        self,
+        *,
+        out: Folder = None,
+        on: str = "surrogate",
+        samples: int | None = None,
+        progress: ProgressCallback | None = None,
+        cancel: Event | None = None,
     ) -> pd.DataFrame:
         """Find which variables drive each output.
 
@@ -459,16 +496,21 @@ class Study:
             What to analyse.
         samples : int, optional
             Base samples; each costs two evaluations more than there are variables.
+        progress : callable, optional
+            Is given a `Progress` as each step begins and advances, and for each note and warning.
+        cancel : threading.Event, optional
+            Once it is set, from any thread, the call raises `Cancelled`.
 
         Returns
         -------
         pandas.DataFrame
             First-order and total Sobol indices with 95 % intervals, a row per output and variable.
         """
-        if on not in ("surrogate", "simulator"):
-            raise unknown_name(f"value for {argument('on')}", on, ("surrogate", "simulator"))
-        _check_count(samples)
-        return commands.sensitivity(self._access, out, on, samples)
+        with watched(progress, cancel):
+            if on not in ("surrogate", "simulator"):
+                raise unknown_name(f"value for {argument('on')}", on, ("surrogate", "simulator"))
+            _check_count(samples)
+            return commands.sensitivity(self._access, out, on, samples)
 
     def scenarios(
         self,
@@ -478,6 +520,8 @@ class Study:
         front: bool = False,
         retry_failed: bool = False,
         report: bool = True,
+        progress: ProgressCallback | None = None,
+        cancel: Event | None = None,
     ) -> ScenarioResult:
         """Run designs through the study's scenarios, to see whether they still hold. The runs are stored.
 
@@ -493,6 +537,10 @@ class Study:
             Make the runs again that failed.
         report : bool
             Whether to write report.html.
+        progress : callable, optional
+            Is given a `Progress` as each step begins and advances, and for each note and warning.
+        cancel : threading.Event, optional
+            Once it is set, from any thread, the call raises `Cancelled`.
 
         Returns
         -------
@@ -512,13 +560,14 @@ class Study:
         >>> study.scenarios(pd.DataFrame({"area": [2, 3]}), report=False).designs.feasible.tolist()
         [2, 3]
         """
-        if front and designs is not None:
-            raise InputError(f"Give either a table of designs or {argument('front', True)}.")
-        matrix = None if designs is None else self._as_given(designs)
-        result = commands.scenarios(self._access, out, matrix, front, retry_failed)
-        if report:
-            self.report(out=result.folder)
-        return result
+        with watched(progress, cancel):
+            if front and designs is not None:
+                raise InputError(f"Give either a table of designs or {argument('front', True)}.")
+            matrix = None if designs is None else self._as_given(designs)
+            result = commands.scenarios(self._access, out, matrix, front, retry_failed)
+            if report:
+                self.report(out=result.folder)
+            return result
 
     def report(self, *, out: Folder = None, file: str | Path | None = None) -> Path:
         """Rebuild report.html from the folder's files.
@@ -535,7 +584,7 @@ class Study:
         Path
             The report.
         """
-        from surrogate_ws.study.reporting import write_report
+        from surrogate_ws.study.reporting.report import write_report
 
         return write_report(self._config, self._config.folder(out).path, Path(file) if file else None)
 
@@ -552,7 +601,7 @@ class Study:
         dict of str to plotly.graph_objects.Figure
             By name, in the report's order.
         """
-        from surrogate_ws.study.reporting import figures
+        from surrogate_ws.study.reporting.report import figures
 
         return figures(self._config, self._config.folder(out).path)
 
@@ -560,9 +609,12 @@ class Study:
         space = self.problem.space
         matrix = space.from_frame(as_frame(designs, space))
         if outside := int(np.sum(~space.contains(matrix))):
-            warn(f"{outside:,} of the designs are outside the study's bounds or steps; they run as given.")
+            warn(
+                "assumed",
+                f"{outside:,} of the designs are outside the study's bounds or steps; they run as given.",
+            )
         if broken := int(np.sum(~self.problem.allows(matrix))):
-            warn(f"{broken:,} of the designs break a constraint on variables; they run as given.")
+            warn("assumed", f"{broken:,} of the designs break a constraint on variables; they run as given.")
         return matrix
 
     def _optimizer(self, on: str | None, algorithm: str | None, budget: int | None) -> OptimizerSettings:

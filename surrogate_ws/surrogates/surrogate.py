@@ -149,8 +149,9 @@ class Surrogate(Explainable):
                 raise InputError(f"No row of the table has both '{name}' and every input.")
             if known.sum() < len(frame):
                 warn(
+                    "left_out",
                     f"{len(frame) - known.sum():,} of {len(frame):,} rows lack '{name}' or an input "
-                    "and are left out."
+                    "and are left out.",
                 )
             mean, lower, upper = (predicted[name + end][known] for end in _ENDINGS)
             scores = measure(true[known], mean, (lower <= true[known]) & (true[known] <= upper))

@@ -132,7 +132,7 @@ class System(Simulator, Generic[ParametersT, SiteT]):
         with spelt_as("key"):
             series = self.load_site()
         for message in site_warnings(series):
-            warn(message)
+            warn("suspect_input", message)
         return series
 
     @abstractmethod

@@ -26,7 +26,7 @@ def to_frame(source: TableSource, names: Sequence[str] = ()) -> pd.DataFrame:
         source = read_table(Path(source))
     if isinstance(source, Table):
         for note in source.notes:
-            warn(f"{source.path.name}: {note}")
+            warn("assumed", f"{source.path.name}: {note}")
         return source.frame
     if isinstance(source, pd.DataFrame):
         return source

@@ -1,4 +1,4 @@
-"""Units as tables state them. They are recognised and compared, never converted."""
+"""Units as tables state them. This is the one grammar of their spellings; it converts nothing."""
 
 import re
 import unicodedata
@@ -21,31 +21,25 @@ _FACTOR = rf"(?:[pnμumcdhkMGT]?(?:{_PREFIXED})|{_PLAIN})(?:\^?-?\d)?"
 _UNIT = re.compile(rf"(?:1/)?{_FACTOR}(?:[ */·⋅.-]+{_FACTOR}){{0,5}}")
 _NO_DIMENSION = {"1", "-", "--", "\u2013", "\u2014", "dimensionless", "unitless"}
 _SYNONYMS = {
-    r"(?:°|deg(?:rees?)?)[ _]?(?=[CFK]\b)": "",
-    r"\bdeg(?:rees?)?\b": "°",
-    r"\bsec(?:onds?|s)?\b": "s",
-    r"\b(?:hrs?|hours?)\b": "h",
-    r"\bmin(?:utes?|s)\b": "min",
-    r"\bdays?\b": "d",
-    r"\binch(?:es)?\b": "in",
-    r"\b(?:percent|pct)\b": "%",
+    r"(?i)(?:°|deg(?:rees?)?)[ _]?(?=[CFK]\b)": "",
+    r"(?i)\bdeg(?:rees?)?\b": "°",
+    r"(?i)\b(?:percent|pct)\b": "%",
     r"\bu(?=[a-zA-Z]{1,3}\b)": "μ",
     r"\b([mμ]?)l\b": r"\1L",
     r"\bN/mm\^?2\b": "MPa",
 }
-_PREFIX_WORDS = {"": "", "micro": "μ", "milli": "m", "centi": "c", "kilo": "k", "mega": "M", "giga": "G"}
+_PREFIX_WORDS = {"micro": "μ", "milli": "m", "centi": "c", "kilo": "k", "mega": "M", "giga": "G"}
 _UNIT_WORDS = {
-    "meter": "m",
-    "metre": "m",
-    "gram": "g",
-    "liter": "L",
-    "litre": "L",
-    "newton": "N",
-    "pascal": "Pa",
-}
-_UNIT_WORDS |= {"watt": "W", "volt": "V", "joule": "J", "kelvin": "K", "celsius": "C", "fahrenheit": "F"}
+    "meter": "m", "metre": "m", "mile": "mi", "inche": "in", "inch": "in", "gram": "g", "liter": "L", "litre": "L",
+    "second": "s", "sec": "s", "minute": "min", "mins": "min", "hour": "h", "hr": "h", "day": "d",
+    "newton": "N", "pascal": "Pa", "watt": "W", "volt": "V", "joule": "J", "kelvin": "K", "celsius": "C", "fahrenheit": "F",
+}  # fmt: skip
+_WORD = re.compile(
+    rf"({'|'.join(_PREFIX_WORDS)})?({'|'.join(_UNIT_WORDS)})(?:s(?!ec))?", re.IGNORECASE | re.ASCII
+)
 _SPELT_OUT = re.compile(
-    rf"\b({'|'.join(_PREFIX_WORDS)})({'|'.join(_UNIT_WORDS)})s?\b", re.IGNORECASE | re.ASCII
+    rf"(?:(?<![a-z])|(?<=\bk)|(?<=w)|(?<=deg)|(?<=degree)|(?<=degrees))(?:{_WORD.pattern})+(?![a-z])",
+    _WORD.flags,
 )
 _BRACKETED_END = re.compile(r"(.*?\S)(\s*)(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))")
 
@@ -88,11 +82,18 @@ def column_units(frame: pd.DataFrame) -> dict[str, str]:
 
 def same_unit(one: str, other: str) -> bool:
     """Spelling aside. Letter case counts only where both are units as written, as mW and MW are."""
-    one, other = _spelling(one), _spelling(other)
-    plain = [re.sub(r"[\s*·⋅.^()]|-(?!\d)", "", each) for each in (one, other)]
+    plain = symbol(one), symbol(other)
     if plain[0] == plain[1]:
         return True
     return plain[0].casefold() == plain[1].casefold() and not (_is_known(one) and _is_known(other))
+
+
+def symbol(unit: str) -> str:
+    """One spelling for each unit, without spaces and dots: "kWh" for "kilowatt hours", and "Wm-2" for "W/m²"."""
+    plain = re.sub(r"[\s*·⋅.^()]|-(?!\d)", "", _spelling(unit))
+    return re.sub(
+        r"^([^/]+)/([A-Za-zμ]+)(\d?)$", lambda parts: f"{parts[1]}{parts[2]}-{parts[3] or 1}", plain
+    )
 
 
 def check_units(
@@ -119,7 +120,8 @@ def check_units(
     if other:
         listed = ", ".join(f"{name} in {unit}" for name, unit in other.items())
         warn(
-            f"The table gives {listed}. The numbers are used as they stand, so they must be in the {owner}'s units."
+            "assumed",
+            f"The table gives {listed}. The numbers are used as they stand, so they must be in the {owner}'s units.",
         )
 
 
@@ -132,7 +134,12 @@ def _spelling(unit: str) -> str:
     text = unicodedata.normalize("NFKC", unit.strip().replace("º", "°")).replace("\u2212", "-")
     if text.casefold() in _NO_DIMENSION:
         return "1"
-    text = _SPELT_OUT.sub(lambda word: _PREFIX_WORDS[word[1].lower()] + _UNIT_WORDS[word[2].lower()], text)
+    text = re.sub(r"(?i)\s+per\s+|_per_", "/", text)
+    text = _SPELT_OUT.sub(lambda words: _WORD.sub(_abbreviated, words[0]), text)
     for pattern, plain in _SYNONYMS.items():
         text = re.sub(pattern, plain, text)
     return text
+
+
+def _abbreviated(word: re.Match[str]) -> str:
+    return _PREFIX_WORDS.get((word[1] or "").lower(), "") + _UNIT_WORDS[word[2].lower()]

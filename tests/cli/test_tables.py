@@ -9,7 +9,7 @@ import pytest
 
 import surrogate_ws as sw
 from surrogate_ws.problem import Runs
-from surrogate_ws.study.fitting import runs_digest
+from surrogate_ws.study.models.fitting import runs_digest
 from tests.surrogates.samples import points, table
 
 QUICK = "--model polynomial --set surrogate.degree=1 --jobs 1"

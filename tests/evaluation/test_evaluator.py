@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import surrogate_ws as sw
-from surrogate_ws.evaluation import Evaluator, Execution, RunStore
+from surrogate_ws.evaluation import Evaluator, Execution, open_store
 from surrogate_ws.problem import BatchResult, DesignSpace, Problem, Simulator
 
 VARIABLES = {"x": {"low": 0, "high": 10}, 'k"; DROP TABLE runs': {"choices": ["a", "b"]}}
@@ -33,7 +33,7 @@ def opened(tmp_path):
     def evaluator(simulator, variables=VARIABLES, budget=None, **options):
         problem = Problem(DesignSpace.parse(variables), ())
         with (
-            RunStore(tmp_path / "database.sqlite", problem, simulator, **options) as store,
+            open_store(tmp_path / "database.sqlite", problem, simulator, **options) as store,
             Evaluator(store, simulator, Execution(jobs=1), store.new_job("sample", budget)) as evaluator,
         ):
             yield evaluator
@@ -67,7 +67,7 @@ def test_a_failure_in_a_batch_costs_only_itself_and_can_be_retried(opened):
         assert evaluator.evaluate(DESIGNS, "doe").failures.tolist() == ["", "", "", "ValueError: no licence"]
     with opened(Doubler()) as evaluator:
         store = evaluator.store
-        evaluator.run(store.plan(store.designs(store.retryable()), "doe", evaluator.job))
+        evaluator.run(store.add_pending(store.designs(store.retryable()), "doe", evaluator.job))
         assert evaluator.store.runs().outputs["y"].tolist() == [2, 4, 18]
 
 
@@ -87,7 +87,7 @@ def test_a_second_command_on_the_folder_is_refused(opened):
 
 def test_a_full_disk_is_named_and_keeps_the_stored_runs(opened, tmp_path):
     with pytest.raises(sw.RunError, match="disk"), opened(Doubler()) as evaluator:
-        evaluator.store._database._connection.execute("PRAGMA max_page_count = 8")
+        evaluator.store.database._connection.execute("PRAGMA max_page_count = 8")
         for start in range(500):
             evaluator.evaluate(np.column_stack([np.linspace(1, 9, 8) + start / 1000, np.zeros(8)]), "doe")
             evaluator.store.commit()
@@ -103,7 +103,7 @@ def test_runs_are_kept_across_a_change_on_request_and_that_is_recorded(opened, t
         pass
     with opened(Doubler("2")) as evaluator:
         assert evaluator.count_unrun(DESIGNS) == 0
-        assert [(each["changed"], each["runs"]) for each in evaluator.store.meta["kept_runs"]] == [
+        assert [(each["changed"], each["runs"]) for each in evaluator.store.contents.meta["kept_runs"]] == [
             (["the solver"], 3)
         ]
 

@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
 
-from surrogate_ws.evaluation.failures import StreakWatch, like_failures
+from surrogate_ws.evaluation.outages import StreakWatch
+from surrogate_ws.problem.failures import Failure, like_failures
 
 
 def test_failures_that_differ_in_numbers_and_paths_are_alike():
     reasons = [
-        f"diverged at step {n} in /runs/{n:x}a/log; its files are in C:\\my runs\\{n}" for n in (9, 250)
+        Failure(f"diverged at step {n} in /runs/{n:x}a/log", f"C:\\my runs {'ab'[n > 9]}") for n in (9, 250)
     ]
     assert like_failures(["no licence", *reasons]) == {reasons[0]: 2, "no licence": 1}
 
@@ -31,4 +32,4 @@ def test_quick_failures_between_slow_runs_are_no_streak_until_those_fail_too():
     assert watch.alarm is None
     for start in (5, 7, 3):
         watch.failed(start, start, "mesh")
-    assert watch.alarm.rows == [2, 3, 4, 5, 6, 7, 8]
+    assert watch.alarm.ids == [2, 3, 4, 5, 6, 7, 8]

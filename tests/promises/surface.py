@@ -33,11 +33,11 @@ PUBLIC_FOR_SYSTEMS = (
     "surrogate_ws.systems.base:TraceSeries",
 )
 RETURNED_BY_PUBLIC_CALLS = (
-    "surrogate_ws.study.status:StudyStatus",
-    "surrogate_ws.study.summary:RunCounts",
-    "surrogate_ws.study.summary:ScenarioResult",
-    "surrogate_ws.study.summary:Summary",
-    "surrogate_ws.study.trial:Trial",
+    "surrogate_ws.study.results.status:StudyStatus",
+    "surrogate_ws.study.results.counts:RunCounts",
+    "surrogate_ws.study.results.scenario_result:ScenarioResult",
+    "surrogate_ws.study.results.summary:Summary",
+    "surrogate_ws.study.results.trial:Trial",
     "surrogate_ws.sampling.quality:PlanQuality",
     "surrogate_ws.tables:Table",
     "surrogate_ws.sites.wind.long_term:LongTermWind",

@@ -9,8 +9,7 @@ import pytest
 import surrogate_ws as sw
 from surrogate_ws.cli.main import main
 from surrogate_ws.evaluation import Snapshot
-from surrogate_ws.study.fitting import was_fitted_to
-
+from surrogate_ws.study.models.fitting import was_fitted_to
 
 RELEASES = sorted(Path(__file__).parent.glob("release-*"))
 

@@ -1,6 +1,6 @@
 """A random mix of kills, imports, retries, budget changes and resumes, judged from the simulator's own log.
 
-`python -m tests.study.interleaving KILLS [SEED]` runs a long one and prints its counts.
+`python -m tests.study.interleaving KILLS [SEED [scenarios]]` runs a long one and prints its counts.
 """
 
 import os
@@ -39,23 +39,25 @@ generations = 1000
 """
 MODEL = """
 import os, random, time
-def simulate(x, y):
+def simulate(x, y, load=1.0):
     log = os.open("calls", os.O_WRONLY | os.O_APPEND | os.O_CREAT)
-    os.write(log, f"{x!r},{y!r}\\n".encode())
+    os.write(log, f"{x!r},{y!r},{load!r}\\n".encode())
     os.close(log)
     time.sleep(random.uniform(0, 0.03))
-    if int(x * 1e6) % 8 == int(os.environ["FLAKY"]):
+    if int(x * load * 1e6) % 8 == int(os.environ["FLAKY"]):
         raise ValueError("no licence")
-    return {"f": x + y**2, "g": (1 - x) ** 2 + y}
+    return {"f": load * x + y**2, "g": (1 - x) ** 2 + y}
 """
+SCENARIOS = "[scenarios]\nparameters.load = [0.5, 1.0, 2.0]\n"
 COMMANDS = ("optimize --on adaptive", "optimize --on simulator", "run --on adaptive", "sample -n 10000")
 _JOBS_PER_FOLDER = 4
 
 
 class Campaign:
-    def __init__(self, folder, chance, counts):
+    def __init__(self, folder, chance, counts, has_scenarios):
         self.folder, self.chance, self.counts = folder, chance, counts
-        (folder / "study.toml").write_text(STUDY)
+        self.runs_per_design = 3 if has_scenarios else 1
+        (folder / "study.toml").write_text(STUDY + SCENARIOS * has_scenarios)
         (folder / "model.py").write_text(MODEL)
         (folder / "calls").touch()
 
@@ -66,9 +68,10 @@ class Campaign:
         if not (self.folder / "out" / "study.json").exists():
             return []
         runs = sw.read_runs(self.folder / "out", history=True)
-        return list(
-            runs.reindex(columns=["x", "y", "status", "origin", "f"]).fillna(0).itertuples(index=False)
+        runs = runs.assign(load=runs.get("parameters.load", 1.0)).reindex(
+            columns=["x", "y", "load", "status", "origin", "f"]
         )
+        return list(runs.fillna(0).itertuples(index=False))
 
     def command(self, line, *, seed=0, kill=False):
         """Returns its exit status, the runs that it stored, and its calls."""
@@ -104,7 +107,7 @@ class Campaign:
         assert "Traceback" not in errors, errors
         after, calls = self.stored(), self.calls()[called:]
         assert not Counter(before) - Counter(after), "a stored run was lost"
-        succeeded = {run[:2] for run in before if run.status == "ok"}
+        succeeded = {run[:3] for run in before if run.status == "ok"}
         assert not succeeded & set(calls) and len(set(calls)) == len(calls), "a stored run was repeated"
         stored = len(after) - len(before)
         assert 0 <= len(calls) - stored <= (jobs if was_killed else 0), "more was lost than was in flight"
@@ -115,7 +118,7 @@ class Campaign:
 
     def job(self, line, seed, kills):
         """Stop and resume one job until it finishes."""
-        budget, made = self.chance.randint(26, 34), 0
+        budget, made = self.chance.randint(26, 34) * self.runs_per_design, 0
         while True:
             kill = self.counts["kills"] < kills
             status, stored, calls = self.command(
@@ -124,11 +127,13 @@ class Campaign:
             assert calls <= max(budget - made, 0), "the budget was passed"
             made += stored
             if sw.load_study(self.folder / "study.toml").status(out=self.folder / "out").job["finished"]:
-                assert made >= budget, "the job ended early"
+                assert made > budget - self.runs_per_design, "the job ended early"
                 self.counts.update(jobs=1)
                 return
             self.counts.update(pauses=status == 1)
-            action = self.chance.choice(["imports", "retries", "budget changes", "plain resumes"])
+            action = self.chance.choice(
+                ["imports", "retries", "budget changes", "plain resumes"][self.runs_per_design > 1 :]
+            )
             self.counts.update([action])
             if action == "imports":
                 x, y = self.chance.random(), self.chance.random()
@@ -137,15 +142,15 @@ class Campaign:
                     sw.load_study(self.folder / "study.toml").import_runs(table, out=self.folder / "out")
             elif action == "retries":
                 failed = int((sw.read_runs(self.folder / "out")["status"] == "failed").sum())
-                assert self.command("sample --retry-failed")[2] <= failed + 1
+                assert self.command("sample --retry-failed")[2] <= failed + self.runs_per_design
             elif action == "budget changes":
-                budget = max(budget + self.chance.randint(-4, 5), 16)
+                budget = max(budget + self.chance.randint(-4, 5), 16 * self.runs_per_design)
 
 
-def interleave(root, kills, seed):
+def interleave(root, kills, seed, has_scenarios=False):
     chance, counts = random.Random(seed), Counter()
     while counts["kills"] < kills:
-        campaign = Campaign(Path(tempfile.mkdtemp(dir=root)), chance, counts)
+        campaign = Campaign(Path(tempfile.mkdtemp(dir=root)), chance, counts, has_scenarios)
         for _ in range(_JOBS_PER_FOLDER):
             if counts["kills"] < kills:
                 campaign.job(chance.choice(COMMANDS), counts["jobs"], kills)
@@ -154,4 +159,5 @@ def interleave(root, kills, seed):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        print(dict(interleave(scratch, int(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else 0)))
+        seed = int(sys.argv[2]) if sys.argv[2:] else 0
+        print(dict(interleave(scratch, int(sys.argv[1]), seed, "scenarios" in sys.argv)))

@@ -2,7 +2,7 @@ import copy
 import json
 import pickle
 
-from surrogate_ws.study.summary import SearchSummary
+from surrogate_ws.study.results.summary import SearchSummary
 
 
 def test_a_record_is_a_plain_dict_too():

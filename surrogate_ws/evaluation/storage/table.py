@@ -1,17 +1,19 @@
-"""The database's rows in memory, column by column."""
+"""The runs in memory, column by column."""
 
-import copy
 from enum import IntEnum
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from surrogate_ws.evaluation.storage.details import RunDetails
 from surrogate_ws.problem import Floats
 
 Rows = NDArray[np.intp]
 
 NO_JOB = 0
+OWN_VALUES = 0
+"""The context of a run at the study's own values."""
 
 
 class Status(IntEnum):
@@ -26,54 +28,58 @@ class Status(IntEnum):
     """Planned, but never to be run."""
 
 
-_DETAILS = np.dtype([("status", "i1"), ("replaced", "?"), ("job", "i8"), ("seconds", "f8")])
+class Standing(IntEnum):
+    """Whether a run that was made is in use or kept as history. The database holds these numbers."""
+
+    IN_USE = 0
+    REPLACED = 1
+    """By a retry or a correction."""
+    WITHDRAWN = 2
+
+
+class _Column:
+    """An attribute that gives the filled part of a column, which has spare room at its end."""
+
+    def __init__(self, dtype: type, blank: Any) -> None:
+        self.dtype = dtype
+        self.blank = blank
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, table: "RunTable", owner: type) -> NDArray[Any]:
+        return table._arrays[self.name][: len(table)]
 
 
 class RunTable:
-    """Rows in the order that they were asked for. None is ever removed, so a row's number is its id less one."""
+    """Rows in the order that they were asked for. None is ever removed, so a row's number is its id less one.
+
+    Write through `append` and `change`, which note the rows for the next commit.
+    """
+
+    designs = _Column(np.float64, np.nan)
+    """As `Layout.encode` gives them."""
+    outputs = _Column(np.float64, np.nan)
+    context = _Column(np.int32, OWN_VALUES)
+    status = _Column(np.int8, Status.PENDING)
+    standing = _Column(np.int8, Standing.IN_USE)
+    job = _Column(np.int32, NO_JOB)
+    seconds = _Column(np.float64, 0.0)
+    origins = _Column(object, "")
+    failures = _Column(object, "")
 
     def __init__(self, variables: int, outputs: int) -> None:
         self._length = 0
-        self._designs, self._outputs = np.empty((0, variables)), np.empty((0, outputs))
-        self._details = np.empty(0, _DETAILS)
-        self._texts = np.empty((0, 2), dtype=object)
+        widths = {"designs": (variables,), "outputs": (outputs,)}
+        self._arrays: dict[str, NDArray[Any]] = {
+            name: np.empty((0, *widths.get(name, ())), column.dtype) for name, column in _COLUMNS.items()
+        }
+        self.details: dict[int, RunDetails] = {}
+        self.unsaved: list[Rows] = []
+        """The rows that have changed since this list was last cleared."""
 
     def __len__(self) -> int:
         return self._length
-
-    @property
-    def designs(self) -> Floats:
-        """As `Layout.encode` gives them."""
-        return self._designs[: self._length]
-
-    @property
-    def outputs(self) -> Floats:
-        return self._outputs[: self._length]
-
-    @property
-    def status(self) -> NDArray[np.int8]:
-        return self._details["status"][: self._length]
-
-    @property
-    def replaced(self) -> NDArray[np.bool_]:
-        """Rows kept as history, since a retry or a correction took their place."""
-        return self._details["replaced"][: self._length]
-
-    @property
-    def job(self) -> NDArray[np.int64]:
-        return self._details["job"][: self._length]
-
-    @property
-    def seconds(self) -> Floats:
-        return self._details["seconds"][: self._length]
-
-    @property
-    def origins(self) -> NDArray[np.object_]:
-        return self._texts[: self._length, 0]
-
-    @property
-    def failures(self) -> NDArray[np.object_]:
-        return self._texts[: self._length, 1]
 
     @property
     def pending(self) -> NDArray[np.bool_]:
@@ -81,46 +87,52 @@ class RunTable:
 
     @property
     def made(self) -> NDArray[np.bool_]:
-        """Rows that hold a run, good or bad, current or replaced."""
+        """Rows that hold a run, good or bad, in use or not."""
         return ~self.pending & (self.status != Status.DROPPED)
 
     @property
     def current(self) -> NDArray[np.bool_]:
-        return self.made & ~self.replaced
+        return self.made & (self.standing == Standing.IN_USE)
 
     @property
     def has_successes(self) -> bool:
         return bool((self.current & (self.status == Status.OK)).any())
 
-    def append(self, designs: Floats, origin: str, job: int) -> Rows:
-        """Add pending rows."""
+    def append(self, designs: Floats, **columns: Any) -> Rows:
+        """Add a row for each design. It is pending, unless `columns` say otherwise."""
         start, end = self._length, self._length + len(designs)
-        if end > len(self._details):
+        if end > (capacity := len(self._arrays["status"])):
             # Doubling keeps many small additions linear in all.
-            capacity = max(end, 2 * len(self._details))
-            self._designs, self._outputs, self._details, self._texts = (
-                _lengthened(each[:start], capacity)
-                for each in (self._designs, self._outputs, self._details, self._texts)
-            )
-        self._designs[start:end], self._outputs[start:end] = designs, np.nan
-        self._details[start:end] = (Status.PENDING, False, job, 0.0)
-        self._texts[start:end] = np.array([origin, ""], dtype=object)
+            self._arrays = {
+                name: _lengthened(each[:start], max(end, 2 * capacity)) for name, each in self._arrays.items()
+            }
+        values = {name: column.blank for name, column in _COLUMNS.items()} | {"designs": designs} | columns
+        for name, value in values.items():
+            self._arrays[name][start:end] = value
         self._length = end
-        return np.arange(start, end)
+        self.unsaved.append(np.arange(start, end))
+        return self.unsaved[-1]
 
-    def add_variable(self, value: float) -> None:
-        self._designs = np.column_stack([self._designs, np.full(len(self._designs), value)])
+    def change(self, rows: Rows, **columns: Any) -> None:
+        """The columns are set in the order given."""
+        if len(rows):
+            self.unsaved.append(rows)
+            for name, values in columns.items():
+                self._arrays[name][rows] = values
 
-    def without_first_variable(self) -> "RunTable":
-        view = copy.copy(self)
-        view._designs = self._designs[:, 1:]
-        return view
+    def set_details(self, row: int, details: RunDetails) -> None:
+        self.unsaved.append(np.array([row]))
+        self.details[row] = details
 
-    def add_output(self) -> None:
-        self._outputs = np.column_stack([self._outputs, np.full(len(self._outputs), np.nan)])
+    def add_column(self, name: str, value: float) -> None:
+        """One more variable in "designs", or one more output in "outputs"."""
+        self._arrays[name] = np.column_stack([self._arrays[name], np.full(len(self._arrays[name]), value)])
 
-    def clear_outputs(self, count: int) -> None:
-        self._outputs = np.full((len(self._outputs), count), np.nan)
+    def clear_outputs(self) -> None:
+        self._arrays["outputs"] = self._arrays["outputs"][:, :0]
+
+
+_COLUMNS = {name: each for name, each in vars(RunTable).items() if isinstance(each, _Column)}
 
 
 def _lengthened(array: NDArray[Any], capacity: int) -> NDArray[Any]:

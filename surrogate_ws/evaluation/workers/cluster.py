@@ -13,8 +13,8 @@ from typing import Any
 
 import cloudpickle
 
+from surrogate_ws.evaluation.workers.attempts import Demands, Outcomes, Variation, attempt, varied
 from surrogate_ws.evaluation.workers.processes import ProcessPool
-from surrogate_ws.evaluation.workers.retry import Demands, Outcome, Variation, attempt, varied
 from surrogate_ws.problem import Columns, Simulator
 from surrogate_ws.simulators.function import FunctionSimulator
 from surrogate_ws.simulators.program.simulator import ProgramSimulator
@@ -55,7 +55,9 @@ class Cluster:
         self._placed: dict[Any, str | None] = {}
         self._threads, self._counted_at = self._count_threads(), time.monotonic()
         if not self._threads:
-            warn(f"The Dask scheduler at {address} has no workers yet. Runs start as they join.")
+            warn(
+                "environment", f"The Dask scheduler at {address} has no workers yet. Runs start as they join."
+            )
         # A task's result reaches each worker once, and is made again if a worker is lost.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
@@ -80,7 +82,7 @@ class Cluster:
         self._placed[future.key] = worker
         return future
 
-    def result(self, future: Any) -> list[Outcome]:
+    def result(self, future: Any) -> Outcomes:
         try:
             return future.result()
         except Exception as error:
@@ -129,7 +131,7 @@ def _work(
     variation: int | None,
     timeout_s: float | None,
     demands: Demands,
-) -> list[Outcome]:
+) -> Outcomes:
     from distributed import get_worker
 
     simulator = shipment.simulator

@@ -13,10 +13,11 @@ from typing import Any
 
 import cloudpickle
 
-from surrogate_ws.evaluation.workers.retry import RunFailed, Variation
+from surrogate_ws.evaluation.workers.attempts import RunFailed, Variation
 from surrogate_ws.evaluation.workers.serving import send
 from surrogate_ws.evaluation.workers.watchdog import Watchdog, end_tree
 from surrogate_ws.problem import BatchResult, Columns, Simulator
+from surrogate_ws.simulators.function import FunctionSimulator
 from surrogate_ws.support.signals import STOP_SIGNALS, STOP_WAIT_S
 
 _BOOT = "from surrogate_ws.evaluation.workers.serving import serve; serve()"
@@ -29,6 +30,7 @@ class ProcessPool:
         self, simulator: Simulator, timeout_s: float | None, variations: Sequence[Variation] = ()
     ) -> None:
         self._payload = cloudpickle.dumps((simulator, variations))
+        self._follows_files = isinstance(simulator, FunctionSimulator)
         self._timeout_s = timeout_s
         self._idle: list[subprocess.Popen[bytes]] = []
         self._alive: set[subprocess.Popen[bytes]] = set()
@@ -72,7 +74,7 @@ class ProcessPool:
             )
             self._alive.add(worker)
             self._watchdog.watch(worker.pid)
-        problem = self._ask(worker, (sys.path, self._payload), None)
+        problem = self._ask(worker, (sys.path, self._payload, self._follows_files), None)
         if problem:
             self._retire(worker)
             raise RunFailed(problem)

@@ -1,29 +1,25 @@
 """Spreading designs over threads, processes or a cluster."""
 
-import math
 import queue
-from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, Generic, TypeVar
 
-import numpy as np
 from pydantic import Field
 
-from surrogate_ws.evaluation.storage.table import Rows
+from surrogate_ws.evaluation.workers.attempts import Demands, Outcomes, Variation, attempt, varied
 from surrogate_ws.evaluation.workers.cluster import Cluster
 from surrogate_ws.evaluation.workers.processes import ProcessPool
-from surrogate_ws.evaluation.workers.retry import Demands, Outcome, Variation, as_runs, attempt, varied
-from surrogate_ws.problem import BatchResult, Columns, DesignSpace, Floats, Runs, Simulator
+from surrogate_ws.problem import BatchResult, Columns, Simulator
 from surrogate_ws.simulators.function import FunctionSimulator
 from surrogate_ws.simulators.program.simulator import ProgramSimulator
 from surrogate_ws.simulators.program.staging import frozen
-from surrogate_ws.support import progress
 from surrogate_ws.support.cores import core_count
 from surrogate_ws.support.settings import Settings
-from surrogate_ws.support.signals import exit_on_termination
+
+Task = TypeVar("Task")
 
 WAIT_S = 0.25
 """A wait with no limit cannot be interrupted on Windows, and would not notice workers that join a cluster."""
@@ -38,17 +34,19 @@ class Execution(Settings):
     """The outputs without which a run fails. By default, all that it gives must be finite."""
 
 
-class Runner:
-    """Starts its workers on first use and keeps them warm until closed."""
+class Runner(Generic[Task]):
+    """Starts its workers on first use and keeps them warm until closed. A task is whatever the caller knows a batch by."""
 
     def __init__(
         self, simulator: Simulator, execution: Execution, variations: Sequence[Variation] = ()
     ) -> None:
-        self._simulator, self._execution, self._variations = simulator, execution, variations
+        self._simulator = simulator
+        self._execution = execution
+        self._variations = variations
         self._in_threads = simulator.workers == "threads" and execution.timeout is None
         self._demands = Demands(execution.needed, simulator.outputs, execution.retries)
         self._resources = ExitStack()
-        self._running: dict[Any, Rows] = {}
+        self._running: dict[Any, Task] = {}
         self._done: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
     @property
@@ -61,8 +59,8 @@ class Runner:
 
     @property
     def running(self) -> int:
-        """The designs that have been started and not yet collected."""
-        return sum(map(len, self._running.values()))
+        """The tasks that have been started and not yet collected."""
+        return len(self._running)
 
     @property
     def free(self) -> int:
@@ -74,13 +72,7 @@ class Runner:
         workers = self.workers
         return max(0, workers * (2 if self._in_threads and workers > 1 else 1) - len(self._running))
 
-    def batches(self, rows: Rows) -> deque[Rows]:
-        size = (
-            max(1, min(self._simulator.batch_size, math.ceil(len(rows) / self.workers))) if len(rows) else 1
-        )
-        return deque(rows[start : start + size] for start in range(0, len(rows), size))
-
-    def start(self, rows: Rows, designs: Columns, variation: int | None = None) -> None:
+    def start(self, task: Task, designs: Columns, variation: int | None = None) -> None:
         self._require_unchanged()
         if self.is_cluster:
             future = self._cluster.submit(designs, variation)
@@ -92,10 +84,10 @@ class Runner:
                 else partial(self._processes.run, variation=variation)
             )
             future = threads.submit(attempt, run, designs, self._demands)
-        self._running[future] = rows
+        self._running[future] = task
         future.add_done_callback(self._done.put)
 
-    def collect(self, wait_s: float) -> tuple[Rows, list[Outcome]] | None:
+    def collect(self, wait_s: float) -> tuple[Task, Outcomes] | None:
         """A finished batch, if there is one within the wait."""
         with suppress(queue.Empty):
             future = self._done.get(timeout=wait_s)
@@ -143,21 +135,3 @@ class Runner:
             str(limits.scheduler), self._staged, limits.timeout, self._demands, self._variations
         )
         return self._resources.enter_context(closing(cluster))
-
-
-def run_designs(simulator: Simulator, space: DesignSpace, designs: Floats, execution: Execution) -> Runs:
-    """Run designs row for row and store nothing."""
-    outcomes: dict[int, Outcome] = {}
-    with (
-        exit_on_termination(),
-        closing(Runner(simulator, execution)) as runner,
-        progress.step("Simulating", len(designs)) as advance,
-    ):
-        waiting = runner.batches(np.arange(len(designs)))
-        while waiting or runner.running:
-            while waiting and runner.free:
-                runner.start(waiting[0], space.columns(designs[waiting.popleft()]))
-            if batch := runner.collect(WAIT_S):
-                outcomes.update(zip(batch[0].tolist(), batch[1], strict=True))
-                advance(len(batch[0]))
-    return as_runs(designs, [outcomes[row] for row in range(len(designs))], "simulate")

@@ -4,14 +4,17 @@ import os
 import pickle
 import sys
 from contextlib import suppress
+from dataclasses import replace
 from multiprocessing.reduction import ForkingPickler
 from types import FunctionType
 from typing import IO, Any
 
 import cloudpickle
 
-from surrogate_ws.evaluation.workers.retry import describe, varied
+from surrogate_ws.evaluation.workers.attempts import describe, varied
 from surrogate_ws.evaluation.workers.watchdog import end_tree
+from surrogate_ws.simulators.fingerprint.opened_files import OpenedFiles
+from surrogate_ws.simulators.values import Answer
 
 
 def serve() -> None:
@@ -36,7 +39,8 @@ def send(pipe: IO[bytes], message: object) -> None:
 
 
 def _answer(requests: IO[bytes], replies: IO[bytes]) -> None:
-    sys.path[:], payload = pickle.load(requests)
+    sys.path[:], payload, follows_files = pickle.load(requests)
+    opened = OpenedFiles() if follows_files else None
     try:
         simulator, variations = pickle.loads(payload)
     except Exception as error:
@@ -47,6 +51,8 @@ def _answer(requests: IO[bytes], replies: IO[bytes]) -> None:
         designs, variation = pickle.load(requests)
         try:
             reply: object = varied(simulator, variations, variation).run(designs)
+            if opened and isinstance(reply, Answer):
+                reply = replace(reply, files_read=opened.news(simulator.folder))
         except BaseException as error:
             reply = describe(error)
         sys.stdout.flush()

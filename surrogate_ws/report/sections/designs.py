@@ -7,9 +7,9 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from surrogate_ws.evaluation.failures import like_failures
 from surrogate_ws.optimizers import least_violating
 from surrogate_ws.problem import Runs
+from surrogate_ws.problem.failures import like_failures
 from surrogate_ws.report.data import ReportData, aim, spread
 from surrogate_ws.report.figures import designs as draw
 from surrogate_ws.report.figures.style import MOST_POINTS

@@ -1,6 +1,5 @@
 """The sections on the surrogate and on sensitivity."""
 
-import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
@@ -15,7 +14,7 @@ from surrogate_ws.report.figures.models import (
     parity_figure,
 )
 from surrogate_ws.report.page import Block, Grid, Plot, joined, shown, table, tag
-from surrogate_ws.support.errors import InputError, WorkbenchWarning
+from surrogate_ws.support.errors import InputError, caught_warnings
 from surrogate_ws.surrogates import Surrogate
 from surrogate_ws.surrogates.explaining.accounts import (
     PURE_ERROR_MEANING,
@@ -169,12 +168,12 @@ def sensitivity(report: ReportData) -> list[Block]:
 
 def _with_cautions(make: Callable[[], _Part]) -> tuple[_Part | None, list[Block]]:
     """A part of an explanation with its warnings; or None with the reason why this surrogate has none."""
-    with warnings.catch_warnings(record=True, action="always", category=WorkbenchWarning) as caught:
+    with caught_warnings() as caught:
         try:
             part = make()
         except InputError as error:
             return None, [tag("p", error, "note")]
-    return part, [tag("p", each.message, "caution") for each in caught if each.category is WorkbenchWarning]
+    return part, [tag("p", str(each), "caution") for each in caught]
 
 
 def _labels(surrogate: Surrogate) -> dict[str, str]:

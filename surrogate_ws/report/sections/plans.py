@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from surrogate_ws.evaluation.selection import IMPORTED
+from surrogate_ws.evaluation.origins import IMPORTED
 from surrogate_ws.optimizers.adaptive.learning_curve import (
     LEAST_UNEXPLAINED,
     MOST_RUNS,

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path, PurePath
 
+from surrogate_ws.simulators.fingerprint.syntax import python_tree, tree_digest
 from surrogate_ws.simulators.values import digest
 
 _SHELL_PARTS = re.compile(
@@ -29,24 +30,10 @@ def script_digest(name: str, content: bytes) -> str:
     """A Python or shell script's comments and docstrings do not count. Any other file counts byte for byte."""
     language = _language(name, content)
     if language == "python" and (tree := python_tree(content)):
-        return digest(ast.unparse(tree))
+        return tree_digest(tree)
     if language == "shell":
         return digest(_SHELL_PARTS.sub(lambda part: part["kept"] or b"", content + b"\n"))
     return digest(content)
-
-
-def python_tree(source: bytes) -> ast.Module | None:
-    """The syntax tree, without docstrings unless the code reads them. None if this Python cannot parse it."""
-    try:
-        tree = ast.parse(source)
-    except (SyntaxError, ValueError):
-        return None
-    if b"__doc__" in source:
-        return tree
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef | ast.AsyncFunctionDef):
-            node.body = [each for each in node.body if not _is_bare_text(each)] or [ast.Pass()]
-    return tree
 
 
 def imported_beside(script: Path) -> list[Path]:
@@ -101,7 +88,3 @@ def _language(name: str, start: bytes) -> str | None:
     if suffix in (".sh", ".bash", ".zsh") or re.match(rb"#!.*\b(ba|da|k|z)?sh\b", start):
         return "shell"
     return None
-
-
-def _is_bare_text(node: ast.stmt) -> bool:
-    return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)

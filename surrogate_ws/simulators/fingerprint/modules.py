@@ -3,18 +3,30 @@
 import sys
 import sysconfig
 from collections.abc import Iterable
-from functools import cache
+from functools import lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 
+from surrogate_ws.problem.fingerprints import both, either
 from surrogate_ws.simulators.fingerprint.files import imported_beside, module_files, script_digest
 from surrogate_ws.simulators.values import digest
 
 _MOST_FILES = 2000
+_COMPILED_READERS = {
+    "duckdb",
+    "h5py",
+    "netCDF4",
+    "polars",
+    "pyarrow",
+    "rasterio",
+    "sqlite3",
+    "tables",
+    "xarray",
+}
 _LIBRARY_FOLDERS = {"site-packages", "dist-packages"}
 
 
-@cache
+@lru_cache(maxsize=4096)
 def is_installed(file: str) -> bool:
     """Whether a file belongs to Python, to an installed library or to the workbench."""
     path, workbench = Path(file), Path(__file__).parents[2]
@@ -30,9 +42,14 @@ def module_digests(names: Iterable[str]) -> tuple[dict[str, str], list[str]]:
         if len(files) > _MOST_FILES:
             too_large.append(f"the package {name}")
         elif files:
-            parts = sorted(script_digest(each.name, each.read_bytes()) for each in files)
-            digests[f"the module {name}"] = digest("".join(parts))
+            sides = zip(*(both(script_digest(each.name, each.read_bytes())) for each in files), strict=True)
+            digests[f"the module {name}"] = either(*(digest("".join(sorted(side))) for side in sides))
     return digests, too_large
+
+
+def unseen_readers(imported: Iterable[str]) -> list[str]:
+    """Of these modules, the libraries that open files in compiled code, past Python's audit hooks."""
+    return sorted(_COMPILED_READERS.intersection(imported))
 
 
 def _own_files(name: str) -> set[Path]:

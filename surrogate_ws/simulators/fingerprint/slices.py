@@ -10,7 +10,7 @@ import sys
 from collections.abc import Collection
 
 from surrogate_ws.problem.fingerprints import literal
-from surrogate_ws.simulators.values import digest
+from surrogate_ws.simulators.fingerprint.syntax import tree_digest
 
 _PURE_BUILTINS = {"abs", "bool", "float", "int", "len", "pow", "round"}
 _REDUCTIONS = {"max", "mean", "min", "std", "sum"}
@@ -34,7 +34,7 @@ def slice_digests(tree: ast.Module, function: str, *, is_imported: bool) -> tupl
     returns = _returns(tree, function)
     entries = [_entries(each.value) for each in returns]
     if not returns or any(each is None for each in entries):
-        return digest(ast.unparse(tree)), {}
+        return tree_digest(tree), {}
     may_prune = not is_imported and not _names_used(tree) & _LOOKS_UP_NAMES
 
     def sliced(output: str | None) -> str:
@@ -43,7 +43,7 @@ def slice_digests(tree: ast.Module, function: str, *, is_imported: bool) -> tupl
             statement.value = ast.Tuple(_needed_for(output, _entries(statement.value) or []), ast.Load())
         if may_prune:
             _prune(part, function)
-        return digest(ast.unparse(part))
+        return tree_digest(part)
 
     outputs = dict.fromkeys(name for each in entries for name, _ in each or [])
     return sliced(None), {name: sliced(name) for name in outputs}

@@ -17,8 +17,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from surrogate_ws.problem.fingerprints import both, either
 from surrogate_ws.simulators.fingerprint.modules import is_installed, module_digests
-from surrogate_ws.simulators.fingerprint.unseen import nested_code
+from surrogate_ws.simulators.fingerprint.syntax import body_of, nested_code
 from surrogate_ws.simulators.values import digest
 
 _PLAIN = (str, int, float, complex, bool, type(None), range, type(...), np.generic, np.dtype, np.ufunc)
@@ -30,19 +31,28 @@ _IGNORED = (
 _ENTRY = "the function"
 
 
+def callable_digests(value: object) -> dict[str, str]:
+    """By the name that the user knows each part by. A part matches if either its source or its bytecode does."""
+    portable, native = (CallableState(value, by_source=each).parts for each in (True, False))
+    return {name: either(both(portable.get(name, each))[0], both(each)[1]) for name, each in native.items()}
+
+
 class CallableState:
     """Follows a callable through closures, globals, attributes and the user's own modules.
 
-    Attributes: `parts`, a digest by the name that the user knows; `opaque`, what could not be looked into; and the
-    user's `modules`, `codes` and `texts` that were met.
+    Code counts by its bytecode, which differs between versions of Python; with `by_source`, by its source wherever that
+    can be found.
     """
 
-    def __init__(self, function: object) -> None:
+    def __init__(self, function: object, *, by_source: bool = False) -> None:
         self.parts: dict[str, str] = {}
         self.opaque: list[str] = []
+        """What could not be looked into."""
         self.modules: set[str] = set()
-        self.codes: list[CodeType] = []
-        self.texts: list[object] = []
+        """The user's own that were met."""
+        self.libraries: set[str] = set()
+        """The top-level names of the modules that the code uses."""
+        self._by_source = by_source
         self._module = str(getattr(getattr(function, "func", function), "__module__", ""))
         self._known: dict[int, tuple[object, str]] = {}
         """Holding each object keeps its id from being used again."""
@@ -59,9 +69,7 @@ class CallableState:
         modules, too_large = module_digests(self._imports)
         self.parts |= modules
         self.opaque += too_large
-
-    def digest(self) -> str:
-        return digest(repr(sorted(self.parts.items())))
+        self.libraries |= self._imports
 
     def _follow(self, label: str, value: object) -> None:
         """Give a value a part of its own, so that a change to it can be named."""
@@ -71,7 +79,6 @@ class CallableState:
 
     def _describe(self, value: Any) -> str:
         if isinstance(value, str | PurePath):
-            self.texts.append(value)
             return repr(str(value))
         if isinstance(value, _PLAIN):
             return repr(value)
@@ -106,6 +113,7 @@ class CallableState:
     def _behaviour(self, value: Any) -> str:
         describe = self._describe
         if isinstance(value, ModuleType):
+            self.libraries.add(value.__name__.partition(".")[0])
             return value.__name__
         if isinstance(value, CodeType):
             return self._code(value)
@@ -129,12 +137,21 @@ class CallableState:
 
     def _code(self, code: CodeType) -> str:
         """Constants and names stand for themselves, so that a docstring or a comment does not count."""
+        arguments = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
+        if self._by_source:
+            # The file may have been edited since the function was made.
+            compiled = CallableState(code).parts
+            if body := body_of(code, lambda other: CallableState(other).parts == compiled):
+                starred = (
+                    bool(code.co_flags & inspect.CO_VARARGS),
+                    bool(code.co_flags & inspect.CO_VARKEYWORDS),
+                )
+                return repr([code.co_varnames[: len(arguments) + sum(starred)], starred, body])
         steps = [
             (step.opname, code.co_consts[step.arg or 0] if step.opcode in dis.hasconst else step.argval)
             for step in dis.get_instructions(code)
             if step.opname != "NOP"
         ]
-        arguments = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
         return self._describe([arguments, steps, code.co_exceptiontable])
 
     def _function(self, function: FunctionType) -> str:
@@ -147,7 +164,6 @@ class CallableState:
             # A library's decorator holds the user's function in its closure.
             held = [each for each in cells.values() if callable(each) or isinstance(each, _PLAIN)]
             return function.__qualname__ + self._describe(getattr(function, "__wrapped__", held))
-        self.codes.append(code)
         steps = [step for each in nested_code(code) for step in dis.get_instructions(each)]
         self._imports |= {step.argval.partition(".")[0] for step in steps if step.opname == "IMPORT_NAME"} - {
             ""
@@ -189,6 +205,14 @@ class CallableState:
             if not inspect.isdatadescriptor(each) or isinstance(each, property)
             if inspect.isroutine(each) or not (name.endswith("_") or name == "_abc_impl")
         }
+        if self._by_source:
+            members = {
+                name: each
+                for name, each in members.items()
+                if not (name.endswith("_") and _is_generated(each))
+            }
+            for field in getattr(kind, "__dataclass_fields__", {}).values():
+                members[f"the field {field.name}"] = field.default, field.default_factory
         return self._describe([kind.__bases__, members])
 
     def _instance(self, value: Any) -> str:
@@ -227,3 +251,9 @@ class CallableState:
         package = module.partition(".")[0]
         is_library = package in sys.stdlib_module_names or package in ("numpy", "numba", "surrogate_ws")
         return package == self._module.partition(".")[0] and not is_library
+
+
+def _is_generated(routine: Any) -> bool:
+    """Whether dataclasses or enum put it in a class, which each version does in its own way."""
+    code = getattr(inspect.unwrap(routine), "__code__", None)
+    return code is None or is_installed(code.co_filename) or code.co_qualname.startswith("__create_fn__")

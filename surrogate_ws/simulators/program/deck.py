@@ -13,7 +13,7 @@ from surrogate_ws.simulators.fingerprint.sources import Source, Stamp, normal, s
 from surrogate_ws.simulators.program.logs import STDERR, STDOUT
 from surrogate_ws.simulators.program.settings import Placement, ProgramSettings
 from surrogate_ws.simulators.program.templates import Template
-from surrogate_ws.simulators.values import digest
+from surrogate_ws.simulators.values import digest, joint_digest
 from surrogate_ws.support.errors import InputError
 from surrogate_ws.tables.decoding import LARGEST_FILE_BYTES, read_bytes
 
@@ -73,7 +73,7 @@ class Deck:
         parts: dict[str, list[tuple[str, str]]] = {}
         for place, source in sorted(self.sources.items()):
             parts.setdefault(self.entries[place], []).append((place, source.digest))
-        return {name: digest(repr(each)) for name, each in parts.items()}
+        return {name: joint_digest(each) for name, each in parts.items()}
 
     def has_changed(self) -> bool:
         return any(stamp_of(folder) != stamp for folder, stamp in self.listed.items()) or any(

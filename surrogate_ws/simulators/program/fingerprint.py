@@ -6,8 +6,8 @@ from pathlib import Path
 
 from surrogate_ws.problem.fingerprints import OUTPUT, changed_parts, literal
 from surrogate_ws.simulators.fingerprint.sources import raw_digest
-from surrogate_ws.simulators.program.templates import plain_text
 from surrogate_ws.simulators.values import digest
+from surrogate_ws.tables.decoding import plain_text
 
 BY_NAME = "by name"
 """Stands for the rule of an output that has none."""

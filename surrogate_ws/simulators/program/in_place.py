@@ -7,10 +7,10 @@ from pathlib import Path
 
 from surrogate_ws.simulators.fingerprint.files import imported_beside
 from surrogate_ws.simulators.fingerprint.sources import Source, is_file, normal, require_unchanged
-from surrogate_ws.simulators.fingerprint.unseen import files_read
 from surrogate_ws.simulators.program.commands import Commands
 from surrogate_ws.simulators.program.deck import Deck
 from surrogate_ws.simulators.program.includes import included_by, included_in_place, start_of
+from surrogate_ws.simulators.program.script_reads import files_read
 from surrogate_ws.support.errors import warn
 
 
@@ -53,12 +53,13 @@ class InPlace:
         for script in (each.path for each in self.travelling if each.path.suffix == ".py"):
             with suppress(SyntaxError, ValueError):
                 if "__file__" in (code := start_of(script)):
-                    read += files_read([compile(code, script, "exec")], [], [script.parent])
+                    read += files_read(compile(code, script, "exec"), script.parent)
         seen = {each.path for each in self.sources.values()}
         if unseen := sorted({str(each) for each in map(normal, read) if each not in seen and is_file(each)}):
             warn(
+                "unchecked_change",
                 f"The program may read {', '.join(unseen)}, where a change would go unnoticed. "
-                "Name its input files in simulator.files, and let it read them from the run's folder."
+                "Name its input files in simulator.files, and let it read them from the run's folder.",
             )
 
 

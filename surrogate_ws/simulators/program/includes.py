@@ -7,8 +7,8 @@ from pathlib import Path
 
 from surrogate_ws.simulators.fingerprint.sources import LARGEST_SCRIPT_BYTES, is_file, normal
 from surrogate_ws.simulators.program.deck import Deck
-from surrogate_ws.simulators.program.templates import plain_text
 from surrogate_ws.support.errors import warn
+from surrogate_ws.tables.decoding import plain_text
 
 _DIRECTIVE = re.compile(
     r"""^[ \t]*(?:
@@ -35,8 +35,9 @@ def included_in_place(deck: Deck, base: Path) -> Iterator[Path]:
                 yield normal(Path(word))
             elif deck.sources.keys().isdisjoint(places):
                 warn(
+                    "unchecked_change",
                     f"{source.path.name} includes {word}, which is neither put in a run's folder nor fingerprinted. "
-                    "Name it in simulator.files."
+                    "Name it in simulator.files.",
                 )
 
 

@@ -85,5 +85,6 @@ class Inputs:
                 alike = difflib.get_close_matches(name.casefold(), words, n=1)
                 hint = f" Is {opening}{words[alike[0]]}{closing} meant for it?" if alike else ""
                 warn(
-                    f"The variable '{name}' does not reach the program: nothing holds {opening}{name}{closing}.{hint}"
+                    "suspect_input",
+                    f"The variable '{name}' does not reach the program: nothing holds {opening}{name}{closing}.{hint}",
                 )

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from surrogate_ws.simulators.program.outputs.found import quoted
-from surrogate_ws.simulators.program.templates import plain_text
+from surrogate_ws.tables.decoding import plain_text
 
 STDOUT, STDERR = "stdout.log", "stderr.log"
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from surrogate_ws.problem import BatchResult, Columns, Output, Simulator
+from surrogate_ws.problem.failures import Failure
 from surrogate_ws.problem.fingerprints import OUTPUT
 from surrogate_ws.simulators.fingerprint.parameters import parameter_fingerprint
 from surrogate_ws.simulators.fingerprint.sources import normal, stamp_of
@@ -88,8 +89,9 @@ class ProgramSimulator(Simulator):
 
     def run(self, designs: Columns) -> BatchResult:
         run = self.run_design(designs)
-        if not run.result.failures and not self._settings.keep_folders:
-            shutil.rmtree(run.folder, ignore_errors=True)
+        if run.result.failures or self._settings.keep_folders:
+            return replace(run.result, folders={0: self._where(run.folder)})
+        shutil.rmtree(run.folder, ignore_errors=True)
         return run.result
 
     def run_design(self, designs: Columns) -> ProgramRun:
@@ -117,8 +119,7 @@ class ProgramSimulator(Simulator):
             reason = "; it said: ".join(
                 filter(None, [run.result.failures[0], telling_lines(run.folder, or_last=False)])
             )
-        where = f"{socket.gethostname()}:{run.folder}" if self.is_remote else run.folder
-        run.result = replace(run.result, failures={0: f"{reason}; its files are in {where}"})
+        run.result = replace(run.result, failures={0: Failure(reason, self._where(run.folder))})
         return run
 
     def fingerprint(self) -> dict[str, str]:
@@ -153,6 +154,9 @@ class ProgramSimulator(Simulator):
     def is_outdated(self) -> bool:
         """Whether any of its files has been written since it was made."""
         return self.deck.has_changed() or any(each.has_changed() for each in self.in_place.sources.values())
+
+    def _where(self, folder: Path) -> str:
+        return f"{socket.gethostname()}:{folder}" if self.is_remote else str(folder)
 
     def _check_formats(self) -> None:
         samples = self._inputs.samples()

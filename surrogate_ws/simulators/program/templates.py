@@ -1,6 +1,5 @@
 """Text with placeholders, and template files that keep their encoding and line ends."""
 
-import codecs
 import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
@@ -9,16 +8,11 @@ from typing import Any, NamedTuple
 from surrogate_ws.simulators.program.numbers import FIELD_WIDTH, write_number
 from surrogate_ws.simulators.program.settings import BRACES
 from surrogate_ws.support.errors import InputError
+from surrogate_ws.tables.decoding import encoding_of
 
 _BARE_WIDTH = re.compile(r"([<>^]?)([1-9]\d*)")
 _NARROWEST_FIELD = 8
 """Nastran's. A smaller width cannot hold every number, so it only pads."""
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32-le"),
-    (codecs.BOM_UTF32_BE, "utf-32-be"),
-    (codecs.BOM_UTF16_LE, "utf-16-le"),
-    (codecs.BOM_UTF16_BE, "utf-16-be"),
-)
 
 
 class Placeholder(NamedTuple):
@@ -95,27 +89,6 @@ class Template:
         for each in self.blanks.placeholders:
             line, position = line + self.blanks.text.count("\n", position, each.start), each.start
             yield line
-
-
-def encoding_of(content: bytes) -> str:
-    """One that gives the same bytes back, with "surrogateescape". Any 8-bit code page passes as Windows-1252."""
-    head = content[:400]
-    guesses = [encoding for mark, encoding in _MARKS if content.startswith(mark)]
-    if head.count(0) > len(head) / 4:
-        guesses.append("utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le")
-    for encoding in [*guesses, "utf-8"]:
-        try:
-            content.decode(encoding)
-        except UnicodeError:
-            continue
-        return encoding
-    return "cp1252"
-
-
-def plain_text(content: bytes) -> str:
-    """For reading only: no byte order mark, and "\\n" line ends."""
-    text = content.decode(encoding_of(content), "replace")
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _is_mapping(format_text: str) -> bool:

@@ -6,22 +6,22 @@ from functools import cache
 
 from surrogate_ws.problem import Floats
 from surrogate_ws.support.errors import InputError
+from surrogate_ws.tables.units import symbol
 
 METRES_PER_FOOT = 0.3048
 _M3_PER_US_GALLON = 3.785411784e-3
 
 # Per kind: each unit's size. An amount (kWh, m3) is per time step, and becomes a rate.
 _RATES: tuple[dict[str, float], ...] = (
-    {"w": 1.0, "kw": 1e3, "mw": 1e6, "gw": 1e9},
+    {"mW": 1e-3, "w": 1.0, "kw": 1e3, "mw": 1e6, "gw": 1e9},
     {
         "m3/h": 1.0,
         "m3/s": 3600.0,
-        "m3/day": 1 / 24,
         "m3/d": 1 / 24,
         "l/s": 3.6,
         "l/min": 0.06,
         "l/h": 1e-3,
-        "l/day": 1e-3 / 24,
+        "l/d": 1e-3 / 24,
         "gpm": 60 * _M3_PER_US_GALLON,
     },
     {
@@ -38,7 +38,7 @@ _RATES: tuple[dict[str, float], ...] = (
     {"w/m2": 1.0, "kw/m2": 1e3},
 )
 _AMOUNTS: tuple[dict[str, float], ...] = (
-    {"wh": 1.0, "kwh": 1e3, "mwh": 1e6, "gwh": 1e9},
+    {"mWh": 1e-3, "wh": 1.0, "kwh": 1e3, "mwh": 1e6, "gwh": 1e9},
     {"m3": 1.0, "l": 1e-3},
     {},
     {
@@ -53,25 +53,11 @@ _AMOUNTS: tuple[dict[str, float], ...] = (
 _TEMPERATURES = {"c": (0.0, 1.0), "f": (32.0, 5 / 9), "k": (273.15, 1.0)}
 _FAMILIES = ({*_TEMPERATURES}, *({*rates, *amounts} for rates, amounts in zip(_RATES, _AMOUNTS, strict=True)))
 _KNOWN = set().union(*_FAMILIES)
-_BY_LETTERS = {unit.replace("/", ""): unit for unit in sorted(_KNOWN, key=lambda unit: "/" not in unit)}
-"""Names spell km/h as "km_h" or "kmh"."""
-_WORDS = {
-    r"\s+per\s+|_per_": "/",
-    r"deg(rees?)?[ _]?|[°º^*]": "",
-    r"[ .·]?\b([a-z]+) ?-1$": r"/\1",
-    r"[ .·]?(c?m)-2$": r"/\g<1>2",
-    r"kilo": "k",
-    r"met(er|re)s?": "m",
-    r"miles?": "mi",
-    r"lit(er|re)s?": "l",
-    r"watts?": "w",
-    r"sec(ond)?s?\b": "s",
-    r"-?(hours?|hr)\b": "h",
-    r"celsius": "c",
-    r"fahrenheit": "f",
-    r"kelvin": "k",
-    r"\s": "",
+_MILLI = ("mW", "mWh")
+_BY_SPELLING = {unit.replace("/", ""): unit for unit in _KNOWN} | {
+    symbol(unit).lower(): unit for unit in _KNOWN if "/" in unit
 }
+"""Names spell km/h as "km_h" or "kmh" too."""
 _SCALED = re.compile(r"(0[.,]0*1|tenths? of(?: an?)?) ?(.+)")
 _BRACKETED = r"[(\[]([^)\]]+)[)\]]"
 _HEIGHT = re.compile(
@@ -153,7 +139,7 @@ def _split_name(header: str, wanted: str, names: str) -> tuple[str, str | None]:
     text = re.sub(r"(?i)deg(rees?)?[ _]?(?=[cfk]\W*$)", " ", text)
     words = re.findall(r"[^\W_]+", re.sub(rf"{_STATISTIC}|(?<![a-z])(in|per)(?![a-z])", " ", text.lower()))
     for count in range(min(len(words), _LONGEST_UNIT_WORDS), 0, -1):
-        unit = _spelled("".join(words[-count:]))
+        unit = _spelled(" ".join(words[-count:]))
         # A lone letter may name a phase or a boom.
         if unit in _KNOWN and (len(unit) > 1 or (converts(unit, wanted) and len(words) > 1)):
             return "".join(words[:-count]), _as_written(unit, header)
@@ -179,8 +165,6 @@ def _split_scale(unit: str) -> tuple[float, str]:
 
 @cache
 def _spelled(unit: str) -> str:
-    plain = unicodedata.normalize("NFKC", unit.replace("º", "°")).replace("\u2212", "-").lower().strip()
-    for pattern, short in _WORDS.items():
-        plain = re.sub(pattern, short, plain)
-    plain = {"ms-1": "m/s", "/ms": "m/s", "/kmh": "km/h"}.get(plain, plain)
-    return _BY_LETTERS.get(plain, plain)
+    """As a key of the tables above. Files ignore letter case, but for the difference between mW and MW."""
+    written = symbol(unit)
+    return _BY_SPELLING.get(written if written in _MILLI else written.lower(), written.lower())

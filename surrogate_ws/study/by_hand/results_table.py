@@ -8,20 +8,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from surrogate_ws.evaluation.selection import IMPORTED
+from surrogate_ws.evaluation.origins import IMPORTED
 from surrogate_ws.problem import Floats, Output, Problem, Runs
-from surrogate_ws.study.inputs import TableSource, as_frame
-from surrogate_ws.support.errors import InputError, unknown_name, warn
+from surrogate_ws.support.errors import InputError, WarningKind, unknown_name, warn
 from surrogate_ws.support.numbers import to_numbers
+from surrogate_ws.tables.inputs import TableSource, as_frame
 from surrogate_ws.tables.names import find_column
+from surrogate_ws.tables.statuses import COUNTER_NAME, STATUS_NAME, meanings, status_words
 
-_GOOD = re.compile(r"|ok(ay)?|succe\w+|done|complete\w*|converged|pass(ed)?|finished|valid|good|true|yes")
-_UNFINISHED = re.compile(r"pending|running|queued|planned|waiting|submitted|to ?do|not (run|started)( yet)?")
 _OUR_COLUMNS = re.compile(
     r"(run_)?(status|error|origin|seconds|replaced)|.+_predicted(_lower|_upper)?|extrapolated"
-)
-_COUNTERS = re.compile(
-    r"(run|case|row|trial|job|eval|exp(eriment)?|sample|std)?[ _]?(id|no\.?|number|index|order|#)?|column 1"
 )
 _ROWS_LISTED = 8
 
@@ -32,10 +28,10 @@ class ResultsTable:
     labels: list[object]
     """How the user knows each row: by its number in the file, or its label in the data frame."""
     blank: NDArray[np.bool_]
-    """Rows with no result and no word of failure."""
+    """Ids with no result and no word of failure."""
 
-    def tell(self, places: Sequence[int], message: str) -> None:
-        _tell([self.labels[place] for place in sorted(places)], message)
+    def tell(self, places: Sequence[int], kind: WarningKind, message: str) -> None:
+        _tell([self.labels[place] for place in sorted(places)], kind, message)
 
 
 def read_results(source: TableSource, problem: Problem, declared: Sequence[Output]) -> ResultsTable:
@@ -48,8 +44,12 @@ def read_results(source: TableSource, problem: Problem, declared: Sequence[Outpu
             raise InputError(f"The table lacks an output. {unknown_name('column', name, frame.columns)}")
     spare = [str(name) for name in frame.columns if name not in (*space.names, *needed, *units, *derived)]
     status = _statuses(frame, spare)
-    unfinished = np.array([bool(_UNFINISHED.fullmatch(word)) for word in status], dtype=bool)
-    _tell(list(frame.index[unfinished]), "left out, since the status says that the run is not finished.")
+    unfinished = meanings(status) == "unfinished"
+    _tell(
+        list(frame.index[unfinished]),
+        "left_out",
+        "left out, since the status says that the run is not finished.",
+    )
     frame, status = frame[~unfinished], status[~unfinished]
 
     names = [*needed, *(name for name in units if name in frame), *_other_outputs(frame, spare)]
@@ -76,18 +76,16 @@ def _column(spare: list[str], *names: str) -> str | None:
 
 def _statuses(frame: pd.DataFrame, spare: list[str]) -> NDArray[np.object_]:
     """Each row's status in lower case; "" where there is none."""
-    name = _column(spare, "run_status", "status", "state")
+    name = _column(spare, "run_status", "status") or next(filter(STATUS_NAME.fullmatch, spare), None)
     if name is not None and pd.api.types.is_numeric_dtype(frame[name]) and frame[name].dtype != bool:
         if frame[name].nunique() > 1:
             warn(
+                "ignored",
                 f"The column '{name}' holds numbers, and which of them mean failure is unknown, so it is ignored. "
-                "Write ok and failed there to mark failed runs."
+                "Write ok and failed there to mark failed runs.",
             )
         name = None
-    words = (
-        [] if name is None else ["" if pd.isna(cell) else str(cell).strip().lower() for cell in frame[name]]
-    )
-    return np.array(words or [""] * len(frame), dtype=object)
+    return np.full(len(frame), "", dtype=object) if name is None else status_words(frame[name])
 
 
 def _other_outputs(frame: pd.DataFrame, spare: list[str]) -> list[str]:
@@ -102,14 +100,17 @@ def _other_outputs(frame: pd.DataFrame, spare: list[str]) -> list[str]:
         ):
             continue
         is_counter = (
-            is_numeric and _COUNTERS.fullmatch(name.lower()) and cells.is_unique and (cells % 1 == 0).all()
+            is_numeric
+            and (COUNTER_NAME.fullmatch(name) or name == "column 1")
+            and cells.is_unique
+            and (cells % 1 == 0).all()
         )
         if is_numeric and not is_counter:
             outputs.append(name)
-        elif name != _column(spare, "state"):
+        elif not STATUS_NAME.fullmatch(name):
             ignored.append(f"{name} ({'counts the rows' if is_counter else 'not numbers'})")
     if ignored:
-        warn(f"Not stored as outputs: {', '.join(ignored)}.")
+        warn("left_out", f"Not stored as outputs: {', '.join(ignored)}.")
     return outputs
 
 
@@ -134,19 +135,19 @@ def _failures(
             held = "no value" if pd.isna(cell) else f"'{cell}', which is not a finite number,"
             failures[place] = f"imported with {held} for '{name}'"
     reasons = _column([name for name in spare if name not in outputs], "run_error", "error")
-    for place, word in enumerate(status):
-        if not _GOOD.fullmatch(word):
-            reason = frame[reasons].iloc[place] if reasons else None
-            failures[place] = (
-                reason if isinstance(reason, str) and reason else f"imported with the status '{word}'"
-            )
+    for place in np.flatnonzero(meanings(status) == "failed").tolist():
+        reason = frame[reasons].iloc[place] if reasons else None
+        failures[place] = (
+            reason if isinstance(reason, str) and reason else f"imported with the status '{status[place]}'"
+        )
     return failures
 
 
-def _tell(labels: list[object], message: str) -> None:
+def _tell(labels: list[object], kind: WarningKind, message: str) -> None:
     if labels:
         more = f" and {len(labels) - _ROWS_LISTED:,} more" if len(labels) > _ROWS_LISTED else ""
         listed = ", ".join(map(str, labels[:_ROWS_LISTED])) + more
         warn(
-            f"Row {listed}: {message}" if len(labels) == 1 else f"{len(labels):,} rows ({listed}): {message}"
+            kind,
+            f"Row {listed}: {message}" if len(labels) == 1 else f"{len(labels):,} rows ({listed}): {message}",
         )

@@ -3,40 +3,46 @@
 import numpy as np
 import pandas as pd
 
-from surrogate_ws.evaluation import Job, Status
-from surrogate_ws.evaluation.selection import RERUN
+from surrogate_ws.evaluation import Job, State
+from surrogate_ws.evaluation.origins import RERUN, SUGGESTED
 from surrogate_ws.optimizers.adaptive.proposer import Proposer, first_sample_size
 from surrogate_ws.problem import Floats, Runs
 from surrogate_ws.sampling.settings import OPTIMAL
-from surrogate_ws.study.jobs import PLAN, SUGGEST, of_jobs
-from surrogate_ws.study.noise import shows_noise
+from surrogate_ws.study.jobs.resuming import SUGGEST, handed_out
+from surrogate_ws.study.jobs.workflow import Workflow
 from surrogate_ws.study.steps.accuracy import accuracy_proposer, assess, runs_to_learn_from
-from surrogate_ws.study.steps.planning import count_sampled, default_samples, new_designs, rest_of_fixed_plan
+from surrogate_ws.study.steps.noise import shows_noise
+from surrogate_ws.study.steps.planning import (
+    count_sampled,
+    default_samples,
+    new_designs,
+    note_layout,
+    rest_of_fixed_plan,
+)
 from surrogate_ws.study.steps.refinement import goal_proposer
-from surrogate_ws.study.workflow import Workflow
 from surrogate_ws.support import progress
 from surrogate_ws.support.errors import warn
 
-_DESIGNS_PER_RERUN, _FINALISTS_PER_OBJECTIVE, _ENOUGH_REPLICATES = 4, 2, 4
+_DESIGNS_PER_RERUN = 4
+_FINALISTS_PER_OBJECTIVE = 2
+_ENOUGH_REPLICATES = 4
 
 
 def drop_handed_out(workflow: Workflow) -> None:
-    store = workflow.store
-    rows = np.flatnonzero(store.table.pending & of_jobs(store, PLAN, SUGGEST))
-    store.change(rows, status=Status.DROPPED)
-    progress.note(f"Dropped {len(rows):,} pending design{'s' * (len(rows) != 1)}.")
+    ids = handed_out(workflow.store, anywhere=True)
+    workflow.store.drop(ids)
+    progress.note(f"Dropped {len(ids):,} pending design{'s' * (len(ids) != 1)}.")
 
 
 def suggest(workflow: Workflow, count: int) -> pd.DataFrame:
     """Store up to `count` new designs as pending. The sample that `doe.method` asks for comes first."""
-    job, is_adaptive = (
-        workflow.store.new_job(SUGGEST, finished=True),
-        workflow.config.doe.method == "adaptive",
-    )
+    job = workflow.store.new_job(SUGGEST, finished=True)
+    is_adaptive = workflow.config.doe.method == "adaptive"
     designs = _for_accuracy(workflow, job, count) if is_adaptive else _of_plan(workflow, count)
     if designs is None:
         return _for_goals(workflow, job, count)
-    workflow.store.plan(designs, SUGGEST, job)
+    note_layout(workflow)
+    workflow.store.add_pending(designs, SUGGESTED, job)
     return workflow.config.design_frame(designs)
 
 
@@ -46,7 +52,7 @@ def _of_plan(workflow: Workflow, count: int) -> Floats | None:
     if doe.is_fixed:
         rest = rest_of_fixed_plan(workflow, None)[1]
     elif doe.method in OPTIMAL:
-        lacking = default_samples(workflow) - len(store.rows(store.table.current | store.table.pending))
+        lacking = default_samples(workflow) - len(store.select(State.CURRENT | State.PENDING))
         if lacking < 1 and workflow.problem.objectives:
             return None
         rest = new_designs(workflow, max(lacking, count))
@@ -65,31 +71,36 @@ def _for_accuracy(workflow: Workflow, job: Job, count: int) -> Floats | None:
     accuracy = assess(workflow, proposer, runs)
     progress.note(accuracy.describe())
     # The runs of a search cluster, and must not be taken for a reason to sample again.
-    was_reached = any(each.state.get("sampled_to_r2") == accuracy.target_r2 for each in store.jobs)
+    was_reached = any(each.state.sampled_to_r2 == accuracy.target_r2 for each in store.jobs())
     is_spent = count_sampled(workflow) >= default_samples(workflow)
     if workflow.problem.objectives and (accuracy.reached or was_reached or is_spent):
-        job.state["sampled_to_r2"] = accuracy.target_r2
+        job.state.sampled_to_r2 = accuracy.target_r2
         return None
     if accuracy.reached:
-        warn("No more runs are needed for doe.target_r2. These designs would improve the models further.")
-    return proposer.propose(runs, store.designs(store.rows(store.table.pending)), count, method="auto")
+        warn(
+            "budget",
+            "No more runs are needed for doe.target_r2. These designs would improve the models further.",
+        )
+    return proposer.propose(runs, store.designs(store.select(State.PENDING)), count, method="auto")
 
 
 def _for_goals(workflow: Workflow, job: Job, count: int) -> pd.DataFrame:
     """Once models choose the designs, their predictions stand beside them."""
     store, problem, config = workflow.store, workflow.problem, workflow.config
-    runs, pending = store.runs(store.rows(store.evidence())), store.designs(store.rows(store.table.pending))
-    rounds = sum(each.command == SUGGEST for each in store.jobs) - 1
+    runs = store.runs(store.select(State.EVIDENCE))
+    pending = store.designs(store.select(State.PENDING))
+    rounds = len(store.jobs(SUGGEST)) - 1
     proposer = goal_proposer(workflow, first_sample_size(problem), {"rounds": rounds})
     is_adaptive = proposer.can_learn(runs, pending)
     method = config.doe.method if config.doe.method in ("lhs", "sobol") else "auto"
     again = _to_repeat(workflow, proposer, runs, pending, count) if is_adaptive else pending[:0]
     designs = proposer.propose(runs, pending, count - len(again), method=method)
-    store.plan(designs, SUGGEST, job)
-    store.plan(again, RERUN, job)
+    store.note_layout("scattered")
+    store.add_pending(designs, SUGGESTED, job)
+    store.add_pending(again, RERUN, job)
     designs = np.vstack([designs, again])
     if len(designs) < count:
-        warn(f"Only {len(designs):,} designs are neither run nor pending.")
+        warn("budget", f"Only {len(designs):,} designs are neither run nor pending.")
     frame = config.design_frame(designs)
     around = f", and around {len(pending):,} pending designs" if len(pending) else ""
     if is_adaptive:

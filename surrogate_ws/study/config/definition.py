@@ -1,6 +1,6 @@
 """What a study is: its problem, its simulator and the settings of each step."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,6 +10,7 @@ import pandas as pd
 from surrogate_ws.evaluation import Execution
 from surrogate_ws.optimizers import OptimizerSettings
 from surrogate_ws.problem import Floats, Output, Simulator
+from surrogate_ws.problem.display import describe_goal, describe_space
 from surrogate_ws.sampling import DoeSettings
 from surrogate_ws.simulators import SimulatorSettings, build_simulator
 from surrogate_ws.simulators.function import FunctionSimulator
@@ -18,6 +19,7 @@ from surrogate_ws.study.config.document import complete
 from surrogate_ws.study.config.problem import parse_problem
 from surrogate_ws.study.folder import StudyFolder
 from surrogate_ws.support import progress
+from surrogate_ws.support.display import Block
 from surrogate_ws.support.errors import InputError
 from surrogate_ws.surrogates import SurrogateSettings
 from surrogate_ws.systems.base import System
@@ -43,7 +45,8 @@ class StudyConfig:
         self.name = name
         self.base_folder = base_folder
         self.document = sections = complete(document, overrides)
-        self._function, self._is_local = function, is_local
+        self._function = function
+        self._is_local = is_local
         self.simulator_settings = SimulatorSettings.parse(sections["simulator"], "simulator")
         self.doe = DoeSettings.parse(sections["doe"], "doe")
         self.surrogate = SurrogateSettings.parse(sections["surrogate"], "surrogate")
@@ -112,6 +115,10 @@ class StudyConfig:
         return any((self._function, named.system, named.python, named.batch, named.command))
 
     @property
+    def takes_runs_by_hand(self) -> bool:
+        return not self.over_scenarios
+
+    @property
     def is_noisy(self) -> bool:
         """Whether a repeated run tells something new. Unless the study says, measurements do and a simulator's do not."""
         declared = self.simulator_settings.noisy
@@ -139,6 +146,14 @@ class StudyConfig:
     def run_outputs(self) -> tuple[Output, ...]:
         own = self.system.outputs if self.system else self.simulator_settings.declared_outputs
         return (*own, *(self.run_problem.derived.outputs if self.run_problem.derived else ()))
+
+    def essential(self, outputs: Iterable[str]) -> list[str]:
+        """The outputs of a design that are worth a model, indices or a place in a short view."""
+        return (
+            self.scenarios.goals.statistics.essential(outputs)
+            if self.scenarios and self.over_scenarios
+            else list(outputs)
+        )
 
     def require_system(self, wanted: str) -> System[Any, Any]:
         if self.system is None:
@@ -181,3 +196,16 @@ class StudyConfig:
             del self.__dict__["simulator"]
             self.__dict__.pop("variants", None)
         self.work_folder = folder.path
+
+
+def describe_study(config: StudyConfig) -> list[Block]:
+    """It runs none of the study's code, and reads no file."""
+    problem = config.problem
+    blocks: list[Block] = [f"The study {config.name}.", describe_space(problem.space, "variable")]
+    if problem.objectives:
+        blocks.append(f"Objectives: {'; '.join(map(describe_goal, problem.objectives))}.")
+    if problem.constraints:
+        blocks.append(f"Constraints: {'; '.join(map(str, problem.constraints))}.")
+    if not config.has_simulator:
+        blocks.append("It has no simulator, so its runs are imported.")
+    return blocks

@@ -92,5 +92,6 @@ def _check_sources(
             alike = likely_meant(name, others)
             if alike and name not in (known_outputs or declared):
                 warn(
-                    f"derived.{output.name}: '{name}' is taken for an output of the simulator. Did you mean '{alike}'?"
+                    "assumed",
+                    f"derived.{output.name}: '{name}' is taken for an output of the simulator. Did you mean '{alike}'?",
                 )

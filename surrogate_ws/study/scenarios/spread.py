@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from surrogate_ws.evaluation.scenarios.ledger import Ledger, Slots
+from surrogate_ws.evaluation import Ids
+from surrogate_ws.evaluation.scenarios import ScenarioGroups
 from surrogate_ws.problem import Floats, Problem
 from surrogate_ws.problem.scenarios import USUAL_STATISTICS, statistic
-from surrogate_ws.study.frames import beside
+from surrogate_ws.study.results.frames import beside
 from surrogate_ws.study.scenarios.effects import Effects
 
 _MOST_JUDGED_UNASKED = 8
@@ -21,17 +22,20 @@ class Spread:
 
     def __init__(
         self,
-        ledger: Ledger,
-        slots: Slots,
+        groups: ScenarioGroups,
+        ids: Ids,
         designs: Floats,
         labels: Sequence[str],
         problem: Problem,
         drawn: Collection[str],
     ) -> None:
-        self._designs, self.labels, self._problem, self._drawn = designs, list(labels), problem, drawn
-        self.scenarios = scenarios = ledger.set.scenarios
-        self.values = ledger.values(slots, designs)
-        self.failures = ledger.gather(slots, "failures")[:, ledger.columns]
+        self._designs = designs
+        self.labels = list(labels)
+        self._problem = problem
+        self._drawn = drawn
+        self.scenarios = scenarios = groups.scenarios.scenarios
+        self.values = groups.values(ids)
+        self.failures = groups.failures(ids)
         goals = [name for name in problem.goal_names if name in self.values]
         self.quantities = goals or list(self.values)[:_MOST_JUDGED_UNASKED]
         for name in goals:

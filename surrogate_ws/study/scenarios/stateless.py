@@ -1,19 +1,15 @@
 """`simulate` and `try`, which store nothing, in a study's scenarios."""
 
-from contextlib import closing
 from dataclasses import replace
 
-import numpy as np
+import pandas as pd
 
-from surrogate_ws.evaluation import Execution
-from surrogate_ws.evaluation.compatibility import empty_contents
-from surrogate_ws.evaluation.scenarios.ledger import Ledger
-from surrogate_ws.evaluation.scenarios.runner import ScenarioRunner
-from surrogate_ws.evaluation.storage.codec import packed
-from surrogate_ws.evaluation.storage.table import NO_JOB
+from surrogate_ws.evaluation import Evaluator, Execution, RunStore
+from surrogate_ws.evaluation.scenarios import over_scenarios
+from surrogate_ws.evaluation.storage.contents import Contents
 from surrogate_ws.problem import Floats, Runs
 from surrogate_ws.study.config.definition import StudyConfig
-from surrogate_ws.study.trial import Trial, try_design
+from surrogate_ws.study.results.trial import Trial, try_design
 from surrogate_ws.support import progress
 from surrogate_ws.support.arguments import argument
 from surrogate_ws.support.errors import InputError
@@ -23,20 +19,23 @@ from surrogate_ws.support.signals import exit_on_termination
 def simulate(config: StudyConfig, designs: Floats, execution: Execution) -> Runs:
     """The statistics of each design, row for row."""
     space, variants, budget = config.problem.space, config.variants, config.optimizer.budget
-    contents = empty_contents(space)
+    contents = Contents.empty(space)
     contents.meta["fingerprint"] = config.simulator.fingerprint()
-    ledger = Ledger(contents, space, variants.set)
-    slots = ledger.slots(packed(contents.layout.encode(space, designs)))
-    distinct = np.sort(np.unique(slots, return_index=True)[1])
+    store, groups = over_scenarios(RunStore(contents, config.run_problem), config.problem, variants.set)
+    ids = groups.first_evaluations(store.encoded(designs))
+    distinct = pd.unique(ids)
     cost = f"{len(distinct):,} designs in {len(variants.set.scenarios):,} scenarios take"
     runs = len(distinct) * variants.runs_per_design
     if budget is not None and runs > budget:
         raise InputError(f"{cost} {runs:,} runs, but optimizer.budget allows {budget:,}. Raise it.")
     progress.note(f"{cost} {runs:,} runs.")
-    runner = ScenarioRunner(config.simulator, execution, variants.variations, ledger, NO_JOB)
-    with exit_on_termination(), closing(runner):
-        runner.complete(slots[distinct], designs[distinct], "simulate")
-    return ledger.summed_up(slots, designs)
+    job = store.new_job("simulate")
+    evaluator = Evaluator(
+        store, config.simulator, execution, job, variants.variations, stops_on_failures=False
+    )
+    with exit_on_termination(), evaluator:
+        evaluator.run(distinct, title="Running the scenarios")
+    return store.runs(ids)
 
 
 def try_in_scenario(config: StudyConfig, design: Floats, execution: Execution, number: int) -> Trial:

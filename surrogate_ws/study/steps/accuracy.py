@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from surrogate_ws.evaluation import Rows, Status
-from surrogate_ws.evaluation.selection import IMPORTED
+from surrogate_ws.evaluation import Ids, State
+from surrogate_ws.evaluation.origins import IMPORTED, SAMPLED
 from surrogate_ws.optimizers.adaptive.accuracy import MOST_RUNS, fewest_to_judge
 from surrogate_ws.optimizers.adaptive.proposer import AccuracyProposer
 from surrogate_ws.problem import Runs
-from surrogate_ws.study.jobs import SAMPLED
+from surrogate_ws.study.jobs.workflow import Workflow
+from surrogate_ws.study.results.counts import Accuracy
 from surrogate_ws.study.steps.modelling import fitted_outputs
+from surrogate_ws.study.steps.planning import note_layout
 from surrogate_ws.study.steps.rounds import pending_designs, run_proposals
-from surrogate_ws.study.summary import Accuracy
-from surrogate_ws.study.workflow import Workflow
 from surrogate_ws.support.errors import InputError, warn
 
 _ROUND_SHARE = 0.07
@@ -27,9 +27,9 @@ def accuracy_proposer(workflow: Workflow) -> AccuracyProposer:
 def runs_to_learn_from(workflow: Workflow) -> Runs:
     """The latest runs check the models, so those of searches, which cluster, come first."""
     store = workflow.store
-    rows = store.rows(store.evidence())
-    is_spread = np.isin(store.table.origins[rows], (SAMPLED, IMPORTED))
-    return store.runs(rows[np.argsort(is_spread, kind="stable")][-MOST_RUNS:])
+    ids = store.select(State.EVIDENCE)
+    is_spread = np.isin(store.origins(ids), (SAMPLED, IMPORTED))
+    return store.runs(ids[np.argsort(is_spread, kind="stable")][-MOST_RUNS:])
 
 
 def assess(workflow: Workflow, proposer: AccuracyProposer, runs: Runs) -> Accuracy:
@@ -37,38 +37,43 @@ def assess(workflow: Workflow, proposer: AccuracyProposer, runs: Runs) -> Accura
     return Accuracy(target_r2=target, estimated_r2=dict(models.r2), reached=models.reaches(target))
 
 
-def sample_to_target(workflow: Workflow, waiting: Rows, most_runs: int) -> None:
-    """Run the `waiting` rows and more, `most_runs` in all, until each fitted output reaches `doe.target_r2`."""
+def sample_to_target(workflow: Workflow, waiting: Ids, most_runs: int) -> None:
+    """Run the `waiting` designs and more, `most_runs` in all, until each fitted output reaches `doe.target_r2`."""
     if most_runs > MOST_RUNS:
         raise InputError(
             f'Adaptive sampling takes at most {MOST_RUNS:,} runs. Ask for fewer, or use doe.method = "auto".'
         )
-    store, evaluator, proposer = workflow.store, workflow.evaluator, accuracy_proposer(workflow)
+    store, evaluator = workflow.store, workflow.evaluator
+    proposer = accuracy_proposer(workflow)
     left = most_runs - len(waiting)
 
     def round_size() -> int:
-        return workflow.settings.batch or max(2, int(_ROUND_SHARE * len(store.rows(store.evidence()))))
+        return workflow.settings.batch or max(2, int(_ROUND_SHARE * len(store.select(State.EVIDENCE))))
 
-    def propose(count: int) -> Rows:
+    def propose(count: int) -> Ids:
         nonlocal left
-        runs, pending, most = (
-            runs_to_learn_from(workflow),
-            pending_designs(workflow),
-            min(left, evaluator.runs_left),
-        )
+        runs = runs_to_learn_from(workflow)
+        pending = pending_designs(workflow)
+        most = min(left, evaluator.designs_left)
         if most < 1 or assess(workflow, proposer, runs).reached:
             return waiting[:0]
         count = max(count, proposer.first_sample - len(runs) - len(pending))
         designs = proposer.propose(runs, pending, int(min(count, most)), method="auto")
         left -= len(designs)
-        return store.plan(designs, SAMPLED, evaluator.job)
+        note_layout(workflow)
+        return store.add_pending(designs, SAMPLED, evaluator.job)
 
     with workflow.timed("sample"):
         if len(waiting) and assess(workflow, proposer, runs_to_learn_from(workflow)).reached:
-            store.change(waiting, status=Status.DROPPED)
+            store.drop(waiting)
         else:
             run_proposals(
-                workflow, "Sampling", int(min(most_runs, evaluator.runs_left)), waiting, round_size, propose
+                workflow,
+                "Sampling",
+                int(min(most_runs, evaluator.designs_left)),
+                waiting,
+                round_size,
+                propose,
             )
         runs = runs_to_learn_from(workflow)
         workflow.accuracy = found = assess(workflow, proposer, runs)
@@ -76,7 +81,8 @@ def sample_to_target(workflow: Workflow, waiting: Rows, most_runs: int) -> None:
     if not found.reached and runs.ok.any() and not is_exhausted:
         fewest = fewest_to_judge(workflow.problem)
         why = f"It takes {fewest} good runs to judge it. " if None in found.estimated_r2.values() else ""
-        limit = "doe.samples" if evaluator.runs_left else "optimizer.budget"
+        limit = "doe.samples" if evaluator.designs_left else "optimizer.budget"
         warn(
-            f"Sampling ended before every output was sure to reach an R2 of {found.target_r2:g}. {why}Raise {limit}."
+            "budget",
+            f"Sampling ended before every output was sure to reach an R2 of {found.target_r2:g}. {why}Raise {limit}.",
         )

@@ -5,9 +5,9 @@ from contextlib import suppress
 
 from surrogate_ws.optimizers.objective import PREDICTION
 from surrogate_ws.problem import Evaluate, Floats, Runs
-from surrogate_ws.study.fitting import fit_runs, was_fitted_to
-from surrogate_ws.study.side_outputs import fittable
-from surrogate_ws.study.workflow import Workflow
+from surrogate_ws.study.jobs.workflow import Workflow
+from surrogate_ws.study.models.fitting import fit_runs, was_fitted_to
+from surrogate_ws.study.models.side_outputs import fittable
 from surrogate_ws.support.errors import InputError, RunError, warn
 from surrogate_ws.surrogates import Surrogate, SurrogateSettings, load_surrogate
 
@@ -35,7 +35,7 @@ def fitted_outputs(workflow: Workflow, runs: Runs, *, all_outputs: bool = False)
     exact = {output.name for output in workflow.config.declared_outputs if output.exact}
     names = fittable(
         runs,
-        [name for name in workflow.essential(runs.outputs) if name not in exact],
+        [name for name in workflow.config.essential(runs.outputs) if name not in exact],
         workflow.problem.goal_names,
     )
     if not names:
@@ -56,7 +56,10 @@ def refit(workflow: Workflow) -> None:
         if names:
             _fitted(workflow, runs, names, SurrogateSettings.parse(asked, "surrogate"))
     except InputError as error:
-        warn(f"{workflow.folder.surrogate} lacks the latest runs, as it could not be fitted again. {error}")
+        warn(
+            "unreliable",
+            f"{workflow.folder.surrogate} lacks the latest runs, as it could not be fitted again. {error}",
+        )
 
 
 def predictor(workflow: Workflow, surrogate: Surrogate) -> Evaluate:
@@ -88,6 +91,7 @@ def _fitted(workflow: Workflow, runs: Runs, names: Sequence[str], settings: Surr
                 settings=settings,
                 seed=workflow.seed,
                 jobs=workflow.jobs,
+                layout=workflow.store.layout_of(runs),
                 group=group if group in space.names else None,
             )
             surrogate.save(workflow.folder.surrogate)

@@ -2,20 +2,22 @@
 
 import numpy as np
 
-from surrogate_ws.evaluation import Rows, Status
+from surrogate_ws.evaluation import Ids, State
 from surrogate_ws.evaluation.matching import MEASURING_ERROR, match_designs, rounding_errors
-from surrogate_ws.evaluation.selection import IMPORTED
+from surrogate_ws.evaluation.origins import IMPORTED, SAMPLED, SUGGESTED
 from surrogate_ws.problem import Floats
 from surrogate_ws.sampling import plan_within
 from surrogate_ws.sampling.classical import SizeError, classical_plan
 from surrogate_ws.sampling.optimal import default_runs, optimal_plan
 from surrogate_ws.sampling.plans import unseen
-from surrogate_ws.sampling.settings import OPTIMAL
+from surrogate_ws.sampling.settings import CLASSICAL, OPTIMAL
 from surrogate_ws.sampling.terms import Terms
-from surrogate_ws.study.jobs import RETRY, SAMPLED, SUGGEST, of_jobs
-from surrogate_ws.study.workflow import Workflow
+from surrogate_ws.study.jobs.resuming import RETRY
+from surrogate_ws.study.jobs.workflow import Workflow
 from surrogate_ws.support.errors import InputError
 
+_COUNTED = State.EVIDENCE | State.INCOMPLETE
+"""A run that was lost to an outage is still to be made."""
 _SAMPLES_PER_VARIABLE = 10
 _FEWEST_DEFAULT_SAMPLES = 30
 _MOST_ADAPTIVE_PER_VARIABLE = 100
@@ -39,29 +41,43 @@ def default_samples(workflow: Workflow) -> int:
 
 
 def count_sampled(workflow: Workflow) -> int:
-    store, table = workflow.store, workflow.store.table
-    is_imported = table.origins == IMPORTED
-    rows = store.rows(
-        table.current & (table.status != Status.OUTAGE) & (is_imported | (table.origins == SAMPLED))
-    )
+    store = workflow.store
+    ids = store.select(_COUNTED, origin=(SAMPLED, IMPORTED))
     # Only imports bring replicates to a space-filling plan, and they fill no space.
-    counts_repeats = workflow.config.doe.method in OPTIMAL or not is_imported.any()
-    return len(rows) if counts_repeats else len(np.unique(table.designs[rows], axis=0))
+    counts_repeats = workflow.config.doe.method in OPTIMAL or IMPORTED not in store.origins(ids)
+    return len(ids) if counts_repeats else len(np.unique(store.designs(ids), axis=0))
 
 
-def rest_of_fixed_plan(workflow: Workflow, count: int | None) -> tuple[Rows, Floats]:
-    """What a classical plan lacks, in its random order: the rows that are pending, and the designs that are not."""
-    store, table, space = workflow.store, workflow.store.table, workflow.problem.space
+def planned_earlier(workflow: Workflow, *origins: str) -> Ids:
+    """The pending designs of these origins, but for those of a retry."""
+    store = workflow.store
+    pending = store.select(State.PENDING, origin=origins)
+    return pending[~np.isin(store.job_ids(pending), [job.id for job in store.jobs(RETRY)])]
+
+
+def note_layout(workflow: Workflow) -> None:
+    """Remember what kind of plan is being added to the folder, so that a fit need not guess it."""
+    method = workflow.config.doe.method
+    is_designed = method in (*CLASSICAL, *OPTIMAL)
+    workflow.store.note_layout(
+        "designed" if is_designed else "factorial" if method == "factorial" else "scattered"
+    )
+
+
+def rest_of_fixed_plan(workflow: Workflow, count: int | None) -> tuple[Ids, Floats]:
+    """What a classical plan lacks, in its random order: the evaluations that are pending, and the designs that are not."""
+    store, space = workflow.store, workflow.problem.space
     rest = np.random.default_rng(workflow.seed).permutation(_whole_plan(workflow, count))
-    is_made, is_imported = table.current & (table.status != Status.OUTAGE), table.origins == IMPORTED
+    made = store.select(_COUNTED)
+    is_imported = store.origins(made) == IMPORTED
     exact = rounding_errors(space, np.full((1, len(space.names)), np.pi))
-    measured = store.designs(store.rows(is_made & is_imported))
+    measured = store.designs(made[is_imported])
     for designs, rounding, share in (
-        (store.designs(store.rows(is_made & ~is_imported)), exact, 0.0),
+        (store.designs(made[~is_imported]), exact, 0.0),
         (measured, rounding_errors(space, measured), MEASURING_ERROR),
     ):
         rest = rest[match_designs(space, rest, designs, rounding, share) < 0]
-    pending = store.rows(table.pending & np.isin(table.origins, (SAMPLED, SUGGEST)) & ~of_jobs(store, RETRY))
+    pending = planned_earlier(workflow, SAMPLED, SUGGESTED)
     matches = match_designs(space, rest, store.designs(pending), exact, 0.0)
     return pending[matches[matches >= 0]], rest[matches < 0]
 
@@ -69,11 +85,11 @@ def rest_of_fixed_plan(workflow: Workflow, count: int | None) -> tuple[Rows, Flo
 def new_designs(workflow: Workflow, count: int) -> Floats:
     """More designs for a plan that can be extended."""
     store, space, method = workflow.store, workflow.problem.space, workflow.config.doe.method
-    rows = store.rows(store.table.current | store.table.pending)
-    existing = store.designs(rows)
+    ids = store.select(State.CURRENT | State.PENDING)
+    existing = store.designs(ids)
     if method in OPTIMAL:
-        return _optimal_designs(workflow, rows, count)
-    imported = existing[store.table.origins[rows] == IMPORTED]
+        return _optimal_designs(workflow, ids, count)
+    imported = existing[store.origins(ids) == IMPORTED]
     if len(imported) and count + len(existing) <= _MOST_RECOGNISED:
         # Results often come back rounded from this very plan, which is then finished rather than extended.
         existing = unseen(existing, existing[:0])
@@ -88,10 +104,8 @@ def require_runs_for_model(workflow: Workflow, count: int) -> None:
     """Refuse an optimal plan that cannot estimate its model, even with the runs of searches."""
     doe, store = workflow.config.doe, workflow.store
     if doe.method in OPTIMAL:
-        terms, others = (
-            len(Terms(workflow.problem.space, doe.model)),
-            len(store.runs()) - count_sampled(workflow),
-        )
+        terms = len(Terms(workflow.problem.space, doe.model))
+        others = len(store.select(State.CURRENT)) - count_sampled(workflow)
         if count + others < terms:
             simpler = 'doe.method = "auto"' if doe.model == "linear" else 'doe.model = "linear"'
             raise InputError(
@@ -113,16 +127,16 @@ def _whole_plan(workflow: Workflow, count: int | None) -> Floats:
         return classical_plan(config.problem, config.doe, None, is_noisy=config.is_noisy)
 
 
-def _optimal_designs(workflow: Workflow, rows: Rows, count: int) -> Floats:
+def _optimal_designs(workflow: Workflow, ids: Ids, count: int) -> Floats:
     store, config = workflow.store, workflow.config
-    is_failed = np.isin(store.table.status[rows], (Status.FAILED, Status.OUTAGE))
+    is_failed = store.are(ids, State.FAILED | State.OUTAGE)
     designs = optimal_plan(
         config.problem,
         count,
         method=config.doe.method,
         model=config.doe.model,
-        existing=store.designs(rows[~is_failed]),
-        failed=store.designs(rows[is_failed]),
+        existing=store.designs(ids[~is_failed]),
+        failed=store.designs(ids[is_failed]),
         seed=workflow.seed,
         is_noisy=config.is_noisy,
     )

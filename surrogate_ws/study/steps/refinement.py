@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_ws.evaluation import Rows, Status
+from surrogate_ws.evaluation import Ids, State
+from surrogate_ws.evaluation.origins import REFINED
+from surrogate_ws.evaluation.storage.jobs import RefinementEnd, RefinementStop
 from surrogate_ws.optimizers.adaptive.proposer import (
     Proposer,
     default_batch,
@@ -16,12 +18,15 @@ from surrogate_ws.optimizers.adaptive.proposer import (
     latest_gain,
 )
 from surrogate_ws.problem import Runs
-from surrogate_ws.study.jobs import REFINED
-from surrogate_ws.study.noise import shows_noise
+from surrogate_ws.study.jobs.workflow import Workflow
+from surrogate_ws.study.steps.noise import shows_noise
 from surrogate_ws.study.steps.rounds import pending_designs, refills_workers, run_proposals
-from surrogate_ws.study.workflow import Workflow
 
-_BUDGET_SPENT, SPACE_SPENT = "the budget is spent", "every design has been evaluated"
+_STOP_REASONS: dict[RefinementStop, str] = {
+    "budget": "the budget is spent",
+    "space": "every design has been evaluated",
+    "stall": "the front did not improve in {stall} rounds",
+}
 
 
 def refine(workflow: Workflow, runs: int | None) -> None:
@@ -31,13 +36,16 @@ def refine(workflow: Workflow, runs: int | None) -> None:
         runs = default_budget(workflow.problem)
     if runs == 0:
         return
-    ended = workflow.state.get("refined")
-    if ended is None or ended["budget"] != job.budget:
+    ended = job.state.refinement_end
+    if ended is None or ended.budget != job.budget:
         with workflow.timed("refine"):
             reason = _Refinement(workflow, math.inf if runs is None else runs).run()
-        ended = workflow.state["refined"] = {"budget": job.budget, "reason": reason}
-    on = workflow.search.on or "adaptive"
-    workflow.search = replace(workflow.search, on=on, refinement_stop_reason=ended["reason"])
+        ended = job.state.refinement_end = RefinementEnd(budget=job.budget, reason=reason)
+    workflow.refinement_stop = ended.reason
+    in_words = _STOP_REASONS[ended.reason].format(stall=workflow.settings.stall)
+    workflow.search = replace(
+        workflow.search, on=workflow.search.on or "adaptive", refinement_stop_reason=in_words
+    )
 
 
 def goal_proposer(workflow: Workflow, first_sample: int, state: Mapping[str, Any] | None) -> Proposer:
@@ -55,60 +63,56 @@ def goal_proposer(workflow: Workflow, first_sample: int, state: Mapping[str, Any
 
 class _Refinement:
     def __init__(self, workflow: Workflow, most_runs: float) -> None:
-        self._workflow, self._store, self._evaluator = workflow, workflow.store, workflow.evaluator
-        self._most_runs, self._reason = most_runs, _BUDGET_SPENT
-        table = self._store.table
-        self._waiting = self._store.rows(table.pending & (table.job == self._evaluator.job.id))
-        done, sampled_first = (
-            int((self._own() & table.made).sum()),
-            int((table.origins[self._waiting] != REFINED).sum()),
-        )
-        budget = int(min(most_runs, done + max(self._evaluator.runs_left - sampled_first, 0)))
-        self._left_at_start = budget - done + sampled_first
-        known = len(self._store.rows(self._store.evidence() & ~self._own())) + sampled_first
+        store, evaluator = workflow.store, workflow.evaluator
+        self._workflow = workflow
+        self._most_runs = most_runs
+        self._reason: RefinementStop = "budget"
+        self._waiting = store.select(State.PENDING, job=evaluator.job)
+        done = self._own(State.MADE)
+        sampled_first = int((store.origins(self._waiting) != REFINED).sum())
+        budget = int(min(most_runs, len(done) + max(evaluator.designs_left - sampled_first, 0)))
+        self._left_at_start = budget - len(done) + sampled_first
+        known = len(np.setdiff1d(store.select(State.EVIDENCE), done)) + sampled_first
         self._batch = workflow.settings.batch or default_batch(budget, known)
         self._first_sample = first_sample_size(workflow.problem, budget)
-        self._proposer = goal_proposer(workflow, self._first_sample, workflow.state.get("models"))
+        self._proposer = goal_proposer(workflow, self._first_sample, workflow.state.models)
 
-    def run(self) -> str:
-        """Returns why it ended."""
+    def run(self) -> RefinementStop:
         run_proposals(
             self._workflow, "Refining", self._left_at_start, self._waiting, lambda: self._batch, self._next
         )
         return self._reason
 
-    def _next(self, count: int) -> Rows:
-        store, job = self._store, self._evaluator.job
-        own, none = self._own(), np.empty(0, dtype=np.intp)
-        left = min(self._evaluator.runs_left, self._most_runs - own.sum())
-        self._reason = _BUDGET_SPENT
+    def _next(self, count: int) -> Ids:
+        store, evaluator = self._workflow.store, self._workflow.evaluator
+        own = self._own(State.MADE | State.PENDING)
+        left = min(evaluator.designs_left, self._most_runs - len(own))
+        self._reason = "budget"
         if left < 1:
-            return none
-        rows = store.rows(store.evidence())
-        runs, stall = store.runs(rows), self._workflow.settings.stall
-        if stall and self._rounds_without_gain(rows, runs, own) >= stall:
-            self._reason = f"the front did not improve in {stall} rounds"
-            return none
+            return own[:0]
+        ids = store.select(State.EVIDENCE)
+        runs = store.runs(ids)
+        stall = self._workflow.settings.stall
+        if stall and self._rounds_without_gain(ids, runs, own) >= stall:
+            self._reason = "stall"
+            return own[:0]
         pending = pending_designs(self._workflow)
         count = max(count, self._first_sample - len(runs) - len(pending))
         designs = self._proposer.propose(runs, pending, int(min(count, left)))
         if not len(designs):
-            self._reason = SPACE_SPENT
-        job.state["models"] = self._proposer.state
-        return store.plan(designs, REFINED, job)
+            self._reason = "space"
+        evaluator.job.state.models = self._proposer.state
+        return store.add_pending(designs, REFINED, evaluator.job)
 
-    def _rounds_without_gain(self, rows: Rows, runs: Runs, own: np.ndarray) -> float:
+    def _rounds_without_gain(self, ids: Ids, runs: Runs, own: Ids) -> float:
         """The job's part of the first sample cannot be said to stall."""
-        workers = self._evaluator.runner.workers if refills_workers(self._workflow) else 1
+        workers = self._workflow.evaluator.runner.workers if refills_workers(self._workflow) else 1
         gain = latest_gain(self._workflow.problem, runs)
-        since = own[rows[gain + 1 :]].sum() - own[: self._first_sample].sum() if gain >= 0 else 0
+        since = np.isin(ids[gain + 1 :], own).sum() - (own < self._first_sample).sum() if gain >= 0 else 0
         return float(since / max(self._batch, workers))
 
-    def _own(self) -> np.ndarray:
-        """The job's rows of refinement, run or pending."""
-        table = self._store.table
-        return (
-            (table.job == self._evaluator.job.id)
-            & (table.origins == REFINED)
-            & (table.status != Status.DROPPED)
+    def _own(self, states: State) -> Ids:
+        """The designs that the job has proposed."""
+        return self._workflow.store.select(
+            states, job=self._workflow.evaluator.job, origin=REFINED, anywhere=True
         )

@@ -3,11 +3,11 @@
 import time
 from collections.abc import Callable
 
-from surrogate_ws.evaluation import Rows
+from surrogate_ws.evaluation import Ids, State
 from surrogate_ws.optimizers.adaptive.proposer import warm_up
 from surrogate_ws.problem import Floats
-from surrogate_ws.study.jobs import PLAN, SUGGEST, of_jobs
-from surrogate_ws.study.workflow import Workflow
+from surrogate_ws.study.jobs.resuming import PLAN, SUGGEST
+from surrogate_ws.study.jobs.workflow import Workflow
 from surrogate_ws.support import progress
 from surrogate_ws.support.errors import warn
 
@@ -22,36 +22,36 @@ def refills_workers(workflow: Workflow) -> bool:
 
 def pending_designs(workflow: Workflow) -> Floats:
     """The designs that proposals keep clear of: the job's own, and those that were handed out."""
-    store, table = workflow.store, workflow.store.table
-    is_awaited = (table.job == workflow.evaluator.job.id) | of_jobs(store, PLAN, SUGGEST)
-    return store.designs(store.rows(table.pending & is_awaited))
+    store = workflow.store
+    return store.designs(
+        store.select(State.PENDING, job=[workflow.evaluator.job, *store.jobs(PLAN, SUGGEST)])
+    )
 
 
 def run_proposals(
     workflow: Workflow,
     title: str,
     most_runs: int,
-    waiting: Rows,
+    waiting: Ids,
     round_size: Callable[[], int],
-    propose: Callable[[int], Rows],
+    propose: Callable[[int], Ids],
 ) -> None:
-    """Run the `waiting` rows, then those that `propose` stores as pending, until it gives none."""
-    evaluator, table, proposal_s = workflow.evaluator, workflow.store.table, 0.0
+    """Run the `waiting` designs, then those that `propose` stores as pending, until it gives none."""
+    evaluator = workflow.evaluator
+    proposal_s = 0.0
 
-    def refill(idle: int) -> Rows:
+    def refill(idle: int) -> Ids:
         """Where runs are quicker than proposals, also propose for the workers that will come free meanwhile."""
         nonlocal proposal_s
-        workers, seconds = (
-            evaluator.runner.workers,
-            table.seconds[table.made & (table.job == evaluator.job.id)],
-        )
-        ahead = workers * proposal_s / max(seconds.mean(), 1e-9) if len(seconds) else 0
+        workers = evaluator.runner.workers
+        run_s = workflow.store.contents.mean_seconds(evaluator.job)
+        ahead = workers * proposal_s / (run_s * evaluator.runs_per_design) if run_s else 0
         started = time.perf_counter()
-        rows = propose(idle + int(min(ahead, max(round_size(), workers))))
+        ids = propose(idle + int(min(ahead, max(round_size(), workers))))
         proposal_s = time.perf_counter() - started
-        return rows
+        return ids
 
-    workflow.expect_runs(most_runs)
+    workflow.expect(most_runs)
     with progress.step(title, most_runs) as advance:
         if refills_workers(workflow):
             evaluator.run(waiting, refill, advance=advance, meanwhile=warm_up)
@@ -62,7 +62,7 @@ def run_proposals(
             and (idle := workers - batch * evaluator.runs_per_design) > 0
             and workflow.config.system is None
         ):
-            warn(f"With optimizer.batch = {batch}, {idle} of the {workers} workers stay idle.")
+            warn("environment", f"With optimizer.batch = {batch}, {idle} of the {workers} workers stay idle.")
         evaluator.run(waiting, advance=advance)
-        while len(rows := propose(round_size())):
-            evaluator.run(rows, advance=advance)
+        while len(ids := propose(round_size())):
+            evaluator.run(ids, advance=advance)

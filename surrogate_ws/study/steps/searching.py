@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from surrogate_ws.evaluation import State
+from surrogate_ws.evaluation.origins import RECHECKED, SEARCHED
+from surrogate_ws.evaluation.storage.jobs import SearchEnd, SimulatorSearch, SurrogateSearch
 from surrogate_ws.optimizers import recheck, search
 from surrogate_ws.optimizers.objective import PREDICTION
 from surrogate_ws.problem import Evaluate, Floats, Runs
+from surrogate_ws.study.jobs.workflow import Workflow
+from surrogate_ws.study.results.summary import SearchSummary
 from surrogate_ws.study.steps.modelling import fit, predictor
-from surrogate_ws.study.summary import SearchSummary
-from surrogate_ws.study.workflow import Workflow
 from surrogate_ws.support.errors import warn
 from surrogate_ws.tables import write_table
 
@@ -22,45 +25,51 @@ _RECHECKED_SHARE = 0.25
 
 def search_simulator(workflow: Workflow) -> None:
     """A resumed search replays its steps, in which stored runs are free, and goes on with the rest of the budget."""
-    evaluator, ended = workflow.evaluator, workflow.state.get("searched")
-    if ended and ended["budget"] == evaluator.job.budget:
-        workflow.search = SearchSummary(**ended["search"])
+    evaluator, store, state = workflow.evaluator, workflow.store, workflow.state
+    if state.simulator_search is None:
+        state.simulator_search = SimulatorSearch(
+            first_budget=None if evaluator.job.budget is None else int(evaluator.designs_left)
+        )
+    kept = state.simulator_search
+    if kept.end and kept.end.budget == evaluator.job.budget:
+        workflow.search = SearchSummary(**kept.end.summary)
         return
-    # The first budget sets the population, so a changed one must not turn the replay into another search.
-    scale = workflow.state.setdefault(
-        "search_budget", None if evaluator.job.budget is None else evaluator.runs_left
-    )
-    workflow.expect_runs(math.inf)
+    workflow.expect(math.inf)
     _search(
         workflow,
         "simulator",
-        workflow.true_evaluator("search"),
-        budget=None if scale is None else int(scale),
-        runs_left=lambda: evaluator.runs_left,
-        known=workflow.store.runs(workflow.store.rows(workflow.store.evidence())),
+        workflow.true_evaluator(SEARCHED),
+        budget=kept.first_budget,
+        runs_left=lambda: evaluator.designs_left,
+        known=store.runs(store.select(State.EVIDENCE)),
     )
-    workflow.state["searched"] = {"budget": evaluator.job.budget, "search": dict(workflow.search)}
+    kept.end = SearchEnd(budget=evaluator.job.budget, summary=dict(workflow.search))
 
 
 def search_surrogate(workflow: Workflow, *, is_refined_after: bool = False) -> None:
     """Search the surrogate, then run what it found on the simulator. The job keeps those predictions."""
     problem, state = workflow.problem, workflow.state
-    if "recheck" not in state:
+    if state.surrogate_search is None:
         found = _search(workflow, "surrogate", predictor(workflow, fit(workflow, is_draft=is_refined_after)))
         affordable = max(_FEWEST_RECHECKED, int(_RECHECKED_SHARE * len(workflow.store.runs())))
-        count = int(min(len(found), affordable, workflow.evaluator.runs_left))
+        count = int(min(len(found), affordable, workflow.evaluator.designs_left))
         along_front = np.lexsort(problem.signed_objectives(found).T[::-1])
         found = found[along_front[np.linspace(0, len(found) - 1, count).round().astype(int)]]
         outputs = {name: values.tolist() for name, values in found.outputs.items()}
-        state["search"] = dict(workflow.search)
-        state["recheck"] = {"designs": found.designs.tolist(), "outputs": outputs} if count else None
-    workflow.search = SearchSummary(**state.get("search", {"on": "surrogate"}))
-    if kept := state["recheck"]:
-        outputs = {name: np.array(values) for name, values in kept["outputs"].items()}
-        predicted = Runs.of(np.array(kept["designs"]), outputs, PREDICTION)
-        workflow.expect_runs(workflow.evaluator.budget or len(predicted))
+        state.surrogate_search = SurrogateSearch(
+            summary=dict(workflow.search), designs=found.designs.tolist(), outputs=outputs
+        )
+    kept = state.surrogate_search
+    workflow.search = SearchSummary(**kept.summary)
+    if kept.designs:
+        predicted = Runs.of(
+            np.array(kept.designs),
+            {name: np.array(values) for name, values in kept.outputs.items()},
+            PREDICTION,
+        )
+        workflow.expect(workflow.evaluator.design_budget or len(predicted))
         with workflow.timed("recheck"):
-            workflow.recheck = recheck(problem, predicted, workflow.true_evaluator("recheck"))
+            workflow.recheck = recheck(problem, predicted, workflow.true_evaluator(RECHECKED))
 
 
 def predict_front(workflow: Workflow) -> None:
@@ -79,7 +88,8 @@ def predict_front(workflow: Workflow) -> None:
         table = pd.concat([designs, surrogate.predict(designs).rename(columns=labels)], axis=1)
         if outside := int(table["extrapolated"].sum()):
             warn(
-                f"{outside:,} of the {len(table):,} predicted designs lie outside the data. They are marked extrapolated."
+                "unreliable",
+                f"{outside:,} of the {len(table):,} predicted designs lie outside the data. They are marked extrapolated.",
             )
     write_table(table, workflow.folder.predicted_front)
     workflow.predicted_front = table

@@ -5,11 +5,12 @@ from typing import Any
 
 import pandas as pd
 
+from surrogate_ws.evaluation.origins import SENSITIVITY
 from surrogate_ws.problem import DesignSpace, Floats
 from surrogate_ws.sensitivity import FEWEST_SAMPLES, main_effects, sobol_indices, warn_if_poor
+from surrogate_ws.study.jobs.workflow import Workflow
 from surrogate_ws.study.steps.modelling import fit, predictor
 from surrogate_ws.study.steps.sampling import sample_if_few
-from surrogate_ws.study.workflow import Workflow
 from surrogate_ws.support.arguments import argument
 from surrogate_ws.support.errors import InputError, warn
 from surrogate_ws.support.json import write_json
@@ -21,11 +22,13 @@ _SURROGATE_SAMPLES, _SIMULATOR_SAMPLES = 4096, 512
 
 def analyse(workflow: Workflow, on: str, samples: int | None) -> pd.DataFrame:
     """Write sensitivity.csv and, on a surrogate, main_effects.csv."""
-    space, folder, surrogate = workflow.problem.space, workflow.folder, None
+    space, folder = workflow.problem.space, workflow.folder
+    surrogate = None
     if constraints := workflow.problem.design_constraints:
         broken = "are not run" if on == "simulator" else "were never run, so the surrogate extrapolates there"
         warn(
-            f"Sobol indices span the whole box. Designs that break {'; '.join(map(str, constraints))} {broken}."
+            "unreliable",
+            f"Sobol indices span the whole box. Designs that break {'; '.join(map(str, constraints))} {broken}.",
         )
     if on == "simulator":
         samples = samples or _affordable_samples(workflow)
@@ -56,12 +59,13 @@ def basis(space: DesignSpace, surrogate: Surrogate | None) -> dict[str, Any]:
 
 
 def _affordable_samples(workflow: Workflow) -> int:
-    budget, runs_per_sample = workflow.evaluator.budget, workflow.problem.space.dimension + 2
+    budget, runs_per_sample = workflow.evaluator.design_budget, workflow.problem.space.dimension + 2
     if budget is None or budget >= _SIMULATOR_SAMPLES * runs_per_sample:
         return _SIMULATOR_SAMPLES
     if budget >= FEWEST_SAMPLES * runs_per_sample:
         warn(
-            f"optimizer.budget allows {budget // runs_per_sample:,} base samples, not the usual {_SIMULATOR_SAMPLES}."
+            "budget",
+            f"optimizer.budget allows {budget // runs_per_sample:,} base samples, not the usual {_SIMULATOR_SAMPLES}.",
         )
     return max(budget // runs_per_sample, FEWEST_SAMPLES)
 
@@ -69,12 +73,12 @@ def _affordable_samples(workflow: Workflow) -> int:
 def _true_outputs(workflow: Workflow, designs: Floats) -> Mapping[str, Floats]:
     evaluator = workflow.evaluator
     needed = evaluator.count_unrun(designs)
-    if needed > evaluator.runs_left:
+    if needed > evaluator.designs_left:
         raise InputError(
             f"These indices take {needed * evaluator.runs_per_design:,} more true runs, "
-            f"but optimizer.budget leaves {evaluator.true_runs_left:,.0f}. "
+            f"but optimizer.budget leaves {evaluator.runs_left:,.0f}. "
             f"Raise it, or use {argument('on', 'surrogate')}."
         )
-    workflow.expect_runs(needed)
-    outputs = evaluator.evaluate(designs, "sensitivity").outputs
-    return {name: outputs[name] for name in workflow.essential(outputs)}
+    workflow.expect(needed)
+    outputs = evaluator.evaluate(designs, SENSITIVITY).outputs
+    return {name: outputs[name] for name in workflow.config.essential(outputs)}

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from surrogate_ws.problem import Floats
 from surrogate_ws.support.errors import InputError, unknown_name
-from surrogate_ws.surrogates.estimators.checks import as_points, as_values
+from surrogate_ws.surrogates.estimators.checks import as_points, as_values, column_names, require_same_names
 from surrogate_ws.surrogates.model import Arrays
 from surrogate_ws.surrogates.prediction.compiled import PREDICTORS
 
@@ -19,7 +19,10 @@ _FOLDS = 5
 
 @dataclass(eq=False)
 class Estimator(ABC):
-    """A regressor of one output. Fitting leaves `arrays_`, which is all that prediction needs."""
+    """A regressor of one output. Fitting leaves `arrays_`, which is all that prediction needs.
+
+    A model that was fitted to a data frame keeps `feature_names_in_`, and refuses a frame with other columns or another order.
+    """
 
     form: ClassVar[str]
     """How to read `arrays_`: "kernel", "terms" or "trees"."""
@@ -44,6 +47,9 @@ class Estimator(ABC):
         if len(points) < 2:
             raise InputError(f"Fitting needs at least 2 rows, but X has {len(points)} sample(s).")
         self.n_features_in_ = points.shape[1]
+        vars(self).pop("feature_names_in_", None)
+        if (names := column_names(X)) is not None:
+            self.feature_names_in_ = names
         self.arrays_ = self._fit(points, values)
         return self
 
@@ -184,6 +190,7 @@ class Estimator(ABC):
             from sklearn.exceptions import NotFittedError
 
             raise NotFittedError(f"Call fit before using this {type(self).__name__}.")
+        require_same_names(getattr(self, "feature_names_in_", None), column_names(X))
         points = as_points(X)
         if points.shape[1] != self.n_features_in_:
             raise InputError(

@@ -3,7 +3,7 @@
 import warnings
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from surrogate_ws.problem import Floats
 from surrogate_ws.support.errors import InputError
@@ -22,6 +22,26 @@ def as_points(X: ArrayLike) -> Floats:
     if not points.shape[1]:
         raise InputError(f"X has 0 feature(s) (shape={points.shape}) while a minimum of 1 is required.")
     return points
+
+
+def column_names(X: ArrayLike) -> NDArray[np.object_] | None:
+    """Those of a data frame, if they are all text."""
+    names = list(getattr(X, "columns", ()))
+    return np.array(names, dtype=object) if names and all(isinstance(name, str) for name in names) else None
+
+
+def require_same_names(fitted: NDArray[np.object_] | None, given: NDArray[np.object_] | None) -> None:
+    if fitted is None or given is None or list(fitted) == list(given):
+        return
+    message = "The feature names should match those that were passed during fit.\n"
+    for title, names in (
+        ("Feature names unseen at fit time", set(given) - set(fitted)),
+        ("Feature names seen at fit time, yet now missing", set(fitted) - set(given)),
+    ):
+        message += f"{title}:\n" + "".join(f"- {name}\n" for name in sorted(names)) if names else ""
+    if set(fitted) == set(given):
+        message += "Feature names must be in the same order as they were in fit.\n"
+    raise InputError(f"{message}Pass the columns {', '.join(fitted)}, in that order.")
 
 
 def as_values(y: ArrayLike | None, rows: int) -> Floats:

@@ -70,12 +70,16 @@ def _standard_errors(name: str, expansion: Expansion, arrays: Arrays) -> Floats:
     unknown = np.full(len(expansion.products), np.nan)
     if "gram" not in arrays:
         warn(
+            "unreliable",
             f"The coefficients of '{name}' have no standard errors: those are stored from format version 2 on, "
-            "for up to 500 terms. Fit the model again."
+            "for up to 500 terms. Fit the model again.",
         )
         return unknown
     if arrays["residual_freedom"] < 1:
-        warn(f"The coefficients of '{name}' have no standard errors: it has as many terms as runs. Add runs.")
+        warn(
+            "unreliable",
+            f"The coefficients of '{name}' have no standard errors: it has as many terms as runs. Add runs.",
+        )
         return unknown
     deviation = np.sqrt(arrays["residual_squares"] / arrays["residual_freedom"])
     whitening = whitener(arrays["gram"])
@@ -87,8 +91,9 @@ def _standard_errors(name: str, expansion: Expansion, arrays: Arrays) -> Floats:
     if aliased.any():
         terms = [product_text(each) for each, flag in zip(expansion.products, aliased, strict=True) if flag]
         warn(
+            "unreliable",
             f"The runs cannot tell {len(terms)} terms of '{name}' apart, such as {', '.join(terms[-3:])}. Their "
-            "coefficients are one choice among many, and have no standard errors. Add runs, or lower surrogate.degree."
+            "coefficients are one choice among many, and have no standard errors. Add runs, or lower surrogate.degree.",
         )
     is_exact = deviation < _NOISE_SHARE * _variation(arrays)
     return np.where(aliased, np.nan, 0.0 if is_exact else deviation * np.linalg.norm(whitened, axis=1))

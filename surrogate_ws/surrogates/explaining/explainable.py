@@ -103,12 +103,16 @@ class Explainable:
         for name, model in self._models.items():
             designs = outliers.typical_designs(model, self._residuals(model))
             if model.scores.r2 < _LEAST_R2:
-                warn(f"The importances for '{name}' describe a poor model: its R2 is {model.scores.r2:.2f}.")
+                warn(
+                    "unreliable",
+                    f"The importances for '{name}' describe a poor model: its R2 is {model.scores.r2:.2f}.",
+                )
             table = importance(partial(self._mean, model), self.space, designs)
             if unknown := list(table["input"][table["importance"].isna()]):
                 warn(
+                    "unreliable",
                     f"The importance of {', '.join(unknown)} for '{name}' is unknown: the runs never vary "
-                    "them alone, and the model is far off where they do."
+                    "them alone, and the model is far off where they do.",
                 )
             tables.append(table.assign(output=name)[["output", *table]])
         self._warn_if_correlated(designs)
@@ -200,5 +204,6 @@ class Explainable:
         if len(pairs):
             one, other = (numeric[index] for index in pairs[0])
             warn(
-                f"'{one}' and '{other}' move together in the runs, so their importances cannot be told apart."
+                "unreliable",
+                f"'{one}' and '{other}' move together in the runs, so their importances cannot be told apart.",
             )

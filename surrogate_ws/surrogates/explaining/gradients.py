@@ -20,8 +20,9 @@ def gradients(name: str, model: Blend, inputs: Sequence[InputEncoding], designs:
     """A column for each numeric input that varied in training."""
     if any(member.form == "trees" for member in model.members):
         warn(
+            "unreliable",
             f"The model of '{name}' holds trees, which change in steps. Their share of a gradient is the mean slope "
-            f"over {200 * _STEP_OVER_TREES:g} % of the input's range; kriging gives smooth ones."
+            f"over {200 * _STEP_OVER_TREES:g} % of the input's range; kriging gives smooth ones.",
         )
     unlimited = replace(model, low=-np.inf, high=np.inf)
     mean = predict_mean(unlimited, encode(inputs, designs), PREDICTORS)

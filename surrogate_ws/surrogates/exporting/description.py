@@ -107,5 +107,8 @@ def port_names(ports: Sequence[Port], spellings: Iterable[str], where: str) -> l
     names = distinct(spelling or "_" for spelling in spellings)
     for port, name in zip(ports, names, strict=True):
         if name != port.name:
-            warn(f"{port.name!r} is named {name!r} in {where}, where its own name is taken or not allowed.")
+            warn(
+                "assumed",
+                f"{port.name!r} is named {name!r} in {where}, where its own name is taken or not allowed.",
+            )
     return names

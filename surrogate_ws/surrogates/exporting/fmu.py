@@ -55,8 +55,9 @@ def write_fmu(path: Path, contents: Contents, intervals: bool) -> None:
             archive.writestr(entry, data, zipfile.ZIP_DEFLATED, compresslevel=1)
     if not compiler:
         warn(
+            "environment",
             f"No C compiler (cc, gcc or clang) was found, so {path} holds its sources and no binary. Install one "
-            "and export again, or have the importing tool build it, as `fmpy compile` does."
+            "and export again, or have the importing tool build it, as `fmpy compile` does.",
         )
 
 
@@ -72,8 +73,9 @@ def _variable_names(ports: Sequence[Port], inputs: Sequence[InputEncoding]) -> l
     )
     if any(entry.name == "time" for entry in inputs):
         warn(
+            "assumed",
             "The input 'time' keeps its name in the FMU. Set it as a start value: in a table of input signals, "
-            "an importer takes that name for its clock."
+            "an importer takes that name for its clock.",
         )
     return port_names(ports, spellings, "the FMU")
 

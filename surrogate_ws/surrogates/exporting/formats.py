@@ -43,8 +43,9 @@ def export(path: Path, contents: Contents, suffix: str, intervals: bool = False)
     corner = np.array([[entry.low for entry in contents.inputs]])
     if exact := exact_outputs(contents.provenance, contents.space, corner):
         warn(
+            "left_out",
             f"Left out of {path}: {', '.join(exact)}. The system '{contents.provenance['system']}' computes "
-            "such outputs exactly with its own code, so there is no model of them to export."
+            "such outputs exactly with its own code, so there is no model of them to export.",
         )
 
 
@@ -55,8 +56,9 @@ def _warn_of_numbered_labels(path: Path, contents: Contents) -> None:
         labels = [str(label).removesuffix(".0") for label in entry.labels]
         if any(label in indices and label != index for label, index in zip(labels, indices, strict=True)):
             warn(
+                "assumed",
                 f"In {path}, give the category '{entry.name}' as the index of its label, not as the label: "
-                f"{', '.join(f'{index} for {label}' for index, label in enumerate(labels))}."
+                f"{', '.join(f'{index} for {label}' for index, label in enumerate(labels))}.",
             )
 
 

@@ -16,7 +16,7 @@ def gradient(process: GaussianProcess) -> Floats:
     inverse = factor.square()
     in_place("potri", inverse)
     by_length = length_gradient(factor.scaled, factor.centres, factor.kind, inverse.T, weights)
-    by_part = np.empty(0)
+    by_part: np.ndarray = np.empty(0)
     if (basis := process.trend_basis).size:
         by_term = (blas.dsymm(1.0, inverse, basis) * basis).sum(axis=0) - (weights @ basis) ** 2
         by_part = np.bincount(trend.part_of_terms(len(by_length)), 0.5 * by_term)[: trend.PARTS]

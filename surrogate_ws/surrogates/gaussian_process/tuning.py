@@ -7,6 +7,7 @@ import numpy as np
 from scipy.optimize import lsq_linear, minimize
 
 from surrogate_ws.problem import Floats
+from surrogate_ws.support.progress import check_cancelled
 from surrogate_ws.surrogates.gaussian_process import likelihood
 from surrogate_ws.surrogates.gaussian_process.priors import IndependentLengths, Prior
 from surrogate_ws.surrogates.gaussian_process.process import GaussianProcess, Hyperparameters, TrainingData
@@ -74,6 +75,7 @@ class _Objective:
 
     def at(self, logs: Floats) -> tuple[float, GaussianProcess, Floats]:
         """The cost, the process, and the prior's part of the gradient."""
+        check_cancelled()
         process = GaussianProcess(self._data, from_logs(self._kernel, logs, self.inputs))
         prior_cost, pull = self._prior.cost(logs, self.inputs)
         return process.negative_log_likelihood + prior_cost, process, pull

@@ -18,7 +18,7 @@ def exact_system(provenance: Mapping[str, Any]) -> Simulator | None:
         return None
     for entry in entry_points(group=_SYSTEMS, name=str(name)):
         return entry.load()(provenance.get("parameters"))
-    warn(f"The system '{name}' is not installed, so its exact outputs are left out.")
+    warn("left_out", f"The system '{name}' is not installed, so its exact outputs are left out.")
     return None
 
 

@@ -4,14 +4,11 @@ import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-_STATUS = r"(run[ _]?)?(status|state)"
-_FAILED = (
-    r"fail(ed|ure)?|error|crash(ed)?|abort(ed)?|diverged|time(d)?[ _]?out|invalid|incomplete"
-    r"|not[ _](succeeded|converged)"
-)
-_NOT_FAILED = r"ok|succe\w+|done|complete\w*|converged|pass(ed)?|finished|valid|pending|running|idle"
+from surrogate_ws.tables.statuses import STATUS_NAME, meanings, reads_as_status, status_words
 
 
 class _Program(NamedTuple):
@@ -78,11 +75,11 @@ def own_column(frame: pd.DataFrame, name: str) -> str | None:
     return next((each for each in (f"run_{name}", name) if each in frame), None)
 
 
-def void_rows(frame: pd.DataFrame) -> dict[str, pd.Series]:
-    """For each column that marks runs as failed or replaced, the rows that it marks."""
-    marks = {name: _words(frame[name]).str.fullmatch(_FAILED) for name in _status_columns(frame)}
+def void_rows(frame: pd.DataFrame) -> dict[str, NDArray[np.bool_]]:
+    """For each column that marks runs as failed, unfinished or replaced, the rows that it marks."""
+    marks = {name: meanings(status_words(frame[name])) != "good" for name in _status_columns(frame)}
     if is_own_export(frame) and (replaced := own_column(frame, "replaced")):
-        marks[replaced] = _words(frame[replaced]) == "true"
+        marks[replaced] = status_words(frame[replaced]) == "true"
     return marks
 
 
@@ -105,12 +102,11 @@ def _has_provenance(frame: pd.DataFrame) -> bool:
 
 
 def _status_columns(frame: pd.DataFrame) -> list[str]:
-    known = f"|{_FAILED}|{_NOT_FAILED}"
-    return [name for name in _named(frame, _STATUS) if _words(frame[name]).str.fullmatch(known).all()]
-
-
-def _words(cells: pd.Series) -> pd.Series:
-    return cells.astype(object).where(cells.notna(), "").astype(str).str.strip().str.lower()
+    return [
+        name
+        for name in frame.columns
+        if STATUS_NAME.fullmatch(name) and reads_as_status(status_words(frame[name]))
+    ]
 
 
 def _named(frame: pd.DataFrame, pattern: str) -> list[str]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from surrogate_ws.problem import Floats
+from surrogate_ws.support.progress import check_cancelled
 from surrogate_ws.surrogates.estimators.base import Estimator
 from surrogate_ws.surrogates.estimators.growth import Growth
 from surrogate_ws.surrogates.estimators.kriging import Kriging
@@ -102,6 +103,7 @@ class Candidate:
         )
 
     def _refit_and_predict(self, model: Estimator, training: Sample, points: Floats) -> Floats:
+        check_cancelled()
         if np.ptp(training.values) == 0 or np.ptp(training.repeats) == 0:
             return np.full(len(points), training.values.mean())
         # An input that is constant without the fold has no effect that could be known.
@@ -128,6 +130,7 @@ class Candidate:
 
 
 def attempt(task: Task, family: str, model: Estimator, transform: str, sample: Sample) -> Candidate:
+    check_cancelled()
     points, values = sample.averaged(transform)
     fitted = replace(model).fit(points, values)
     predicted = np.clip(untransform(transform, fitted.cross_val_predict(points, values)), task.low, task.high)

@@ -12,13 +12,9 @@ from surrogate_ws.support.errors import warn
 from surrogate_ws.support.numbers import to_numbers
 from surrogate_ws.surrogates.training.bookkeeping import bookkeeping_columns, is_own_export, own_column
 from surrogate_ws.surrogates.training.table_cells import is_text
+from surrogate_ws.tables.statuses import COUNTER_NAME
 
 _DAKOTA_RESPONSE = re.compile(r"(response_fn|obj_fn|least_sq_term|nln_(in)?eq_con)(_\d+)?")
-_COUNTER = re.compile(
-    r"unnamed: \d+|\W*(run|case|row|trial|job|eval|exp(eriment)?|sample|design|std|obs)?[ _]?"
-    r"(id|n[or]|number|index|order)?\W*",
-    re.IGNORECASE,
-)
 _GROUP_LABEL = re.compile(r".*(batch|lot|specimen|subject|group|block|(\b|_)(id|no))\W*", re.IGNORECASE)
 _NOTES = re.compile(r"(note|remark|comment|description|bemerkung|kommentar|remarque)(s|e|en)?", re.IGNORECASE)
 _DATE = r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./](\d\d){1,2}\b"
@@ -50,7 +46,7 @@ def default_inputs(frame: pd.DataFrame, outputs: Sequence[str], group: str | Non
     names = by_reason.pop("", [])
     if by_reason:
         listed = "; ".join(f"{', '.join(each)} ({reason})" for reason, each in by_reason.items())
-        warn(f"Not used as inputs: {listed}. Choose others with {argument('inputs')}.")
+        warn("left_out", f"Not used as inputs: {listed}. Choose others with {argument('inputs')}.")
     _warn_of_results(frame, names, outputs)
     return names
 
@@ -74,7 +70,7 @@ def _reason(frame: pd.DataFrame, name: str, outputs: Sequence[str], group: str |
         return "row labels" if cells.is_unique or (name == "interface" and cells.nunique() == 1) else ""
     # pandas and R write their index without a name.
     is_index = name == "column 1" and "column 2" not in frame
-    is_counter = is_index or (_COUNTER.fullmatch(name) and cells.is_unique)
+    is_counter = is_index or (COUNTER_NAME.fullmatch(name) and cells.is_unique)
     return "row labels" if is_counter and _are_whole(cells) else ""
 
 
@@ -93,7 +89,7 @@ def _numbers_groups(cells: pd.Series) -> bool:
     """Groups may also be the levels of a true input, which then stays one."""
     name = str(cells.name)
     is_label = (
-        _COUNTER.fullmatch(name) or _GROUP_LABEL.fullmatch(name) or _counts_rows(cells.drop_duplicates())
+        COUNTER_NAME.fullmatch(name) or _GROUP_LABEL.fullmatch(name) or _counts_rows(cells.drop_duplicates())
     )
     return bool(is_label) and _are_whole(cells)
 
@@ -108,8 +104,9 @@ def _exported_results(frame: pd.DataFrame, names: list[str], outputs: Sequence[s
     if len(planned) < _FEWEST_PLANNED:
         if len(before) > 1:
             warn(
+                "assumed",
                 f"Every column before '{frame.columns[first]}' is taken as an input. If some are results, name "
-                f"the variables with {argument('inputs')}."
+                f"the variables with {argument('inputs')}.",
             )
     else:
         while len(before) > 1 and _follows(planned[before[-1]], planned[before[:-1]]):
@@ -153,8 +150,9 @@ def _warn_of_results(frame: pd.DataFrame, names: list[str], outputs: Sequence[st
         found.append(f"{listed} stand{'s' * (len(after) == 1)} to the right of the output '{first}'")
     if found:
         warn(
+            "suspect_input",
             f"{'; '.join(found)}. A result that is used as an input makes the scores too good: if this is one, "
-            f"add it to {argument('outputs')}, or name the true inputs with {argument('inputs')}."
+            f"add it to {argument('outputs')}, or name the true inputs with {argument('inputs')}.",
         )
 
 

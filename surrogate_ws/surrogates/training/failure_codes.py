@@ -23,8 +23,9 @@ def warn_of_failure_code(name: str, values: Floats) -> None:
         count = int((known == code).sum())
         if count and _is_code(code, count, known[known != code]):
             warn(
+                "suspect_input",
                 f"'{name}' is exactly {code:.12g} in {count:,} of {len(known):,} rows, unlike its other values. If "
-                f"that marks a failed run, name it as a missing value with {argument('missing', f'{code:.12g}')}."
+                f"that marks a failed run, name it as a missing value with {argument('missing', f'{code:.12g}')}.",
             )
 
 

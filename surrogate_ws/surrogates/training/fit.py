@@ -1,8 +1,9 @@
 """Fitting a surrogate: checking the rows, and running the fit of each output."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextvars import copy_context
 from threading import Semaphore
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -11,10 +12,11 @@ from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
 from surrogate_ws.problem import DesignSpace, Floats, Output
+from surrogate_ws.problem.runs import PlanLayout
 from surrogate_ws.support import progress
 from surrogate_ws.support.arguments import argument
 from surrogate_ws.support.cores import core_count
-from surrogate_ws.support.errors import InputError, warn
+from surrogate_ws.support.errors import InputError, unknown_name, warn
 from surrogate_ws.support.version import VERSION
 from surrogate_ws.surrogates.model import InputEncoding
 from surrogate_ws.surrogates.prediction.portable import encode
@@ -41,6 +43,7 @@ def fit_surrogate(
     outputs: Mapping[str, Floats],
     *,
     groups: ArrayLike | None = None,
+    layout: PlanLayout | None = None,
     declared: Sequence[Output] = (),
     settings: SurrogateSettings = _DEFAULTS,
     seed: int = 0,
@@ -59,6 +62,9 @@ def fit_surrogate(
         A row whose value is not finite is left out for that output.
     groups : array_like of shape (rows,), optional
         A label per row. Rows that share a label are held out together.
+    layout : {"scattered", "factorial", "designed"}, optional
+        How the designs were planned, which decides what is held out: spread over the space, as every combination of
+        some levels, or as a classical or optimal plan. By default, it is recognised from the designs.
     settings : SurrogateSettings, optional
         The model family and transform. By default, cross-validation chooses both.
     seed : int, default 0
@@ -75,6 +81,8 @@ def fit_surrogate(
     Surrogate
         Trained on all usable rows, with its errors on held-out ones.
     """
+    if layout not in (None, *get_args(PlanLayout)):
+        raise unknown_name("layout", layout, get_args(PlanLayout))
     added = {"extrapolated", *(name + end for name in outputs for end in ("_lower", "_upper"))}
     if clashes := sorted(added & set(outputs)):
         raise InputError(
@@ -93,17 +101,19 @@ def fit_surrogate(
             output, sample = known.get(name, Output(name)), _sample(name, points, values, seed, work.values())
             transforms = _transforms(name, sample.values, settings.transform)
             task = Task(settings, transforms, *_limits(output, sample.values), seed, factor_threads)
-            work[name] = OutputFit(output, task, space, inputs, designs, sample, labels)
+            work[name] = OutputFit(output, task, space, inputs, designs, sample, labels, layout)
         # Three outputs on two threads would leave one core idle for half of the time.
         threads = min(jobs or 2 * core_count() - 1, _MOST_THREADS)
         room = Semaphore(_MOST_LARGE_FACTORS if len(designs) > _ROWS_OF_LARGE_FACTOR else threads)
         pool = Parallel(threads, backend="threading", return_as="generator", batch_size=1)
-        for name, model in zip(work, pool(delayed(each.run)(room) for each in work.values()), strict=True):
+        # In a copy of this thread's context, so that each fit can be cancelled.
+        tasks = [delayed(copy_context().run)(each.run, room) for each in work.values()]
+        for name, model in zip(work, pool(tasks), strict=True):
             models[name] = model
             advance(1)
     cautions = list(dict.fromkeys(caution for each in work.values() for caution in each.cautions))
     for caution in cautions:
-        warn(caution)
+        warn("unreliable", caution)
     record = {
         "version": VERSION,
         "seed": seed,
@@ -140,7 +150,8 @@ def _sample(name: str, points: Floats, values: Floats, seed: int, others: Iterab
         )
     if len(rows) < len(values):
         warn(
-            f"'{name}' has no value in {len(values) - len(rows):,} of {len(values):,} rows; its fit leaves them out."
+            "left_out",
+            f"'{name}' has no value in {len(values) - len(rows):,} of {len(values):,} rows; its fit leaves them out.",
         )
     alike = (each.sample.repeats for each in others if np.array_equal(each.sample.rows, rows))
     if (repeats := next(alike, None)) is None:

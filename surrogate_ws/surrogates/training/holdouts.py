@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from surrogate_ws.problem import Floats
+from surrogate_ws.problem.runs import PlanLayout
 from surrogate_ws.support.arguments import argument
 from surrogate_ws.support.errors import InputError
 from surrogate_ws.surrogates.estimators.base import box
@@ -102,21 +103,26 @@ def scheme_for(
     sample: Sample,
     factors: Sequence[Factor],
     groups: Labels | None,
+    known: PlanLayout | None,
     most_folds: int,
     polynomial: bool,
     seed: int,
 ) -> Scheme:
-    """The first structure that the table shows decides."""
+    """Unless the plan's layout is `known`, the first structure that the table shows decides."""
     planner = _Planner(sample, factors, most_folds, np.random.default_rng(seed))
     if groups is not None:
         return planner.given_groups(groups)
-    if not any(each.gapped for each in factors):
+    if known == "scattered" or not any(each.gapped for each in factors):
         return planner.scattered()
-    if (arms := layout.arms(factors)) is not None:
+    if known == "designed":
+        return planner.designed_experiment()
+    if known is None and (arms := layout.arms(factors)) is not None:
         return planner.one_at_a_time(arms)
     # Replicates that scatter, or the choice of a polynomial, mark a three-level factorial as an experiment.
     if layout.is_designed_experiment(factors, measured=polynomial or bool(sample.pure_error())):
         return planner.designed_experiment()
+    if known == "factorial":
+        return planner.crossed(layout.Crossing(list(factors), []))
     if (crossing := layout.crossing(factors)) is not None:
         arms = layout.arms(crossing.design_inputs)
         return planner.crossed(crossing) if arms is None else planner.one_at_a_time(arms)

@@ -7,6 +7,7 @@ from threading import Semaphore
 import numpy as np
 
 from surrogate_ws.problem import DesignSpace, Floats, Output
+from surrogate_ws.problem.runs import PlanLayout
 from surrogate_ws.surrogates.estimators.kriging import Kriging
 from surrogate_ws.surrogates.model import (
     Blend,
@@ -50,6 +51,7 @@ class OutputFit:
         designs: Floats,
         sample: Sample,
         groups: Labels | None,
+        layout: PlanLayout | None,
     ) -> None:
         self._output, self.sample = output, sample
         self._designs, self._dropped = designs[sample.rows], len(designs) - len(sample)
@@ -62,6 +64,7 @@ class OutputFit:
             sample,
             factors,
             None if groups is None else renumbered(groups[sample.rows]),
+            layout,
             most_folds=FEWEST_FOLDS if task.settings.model in _SLOW_FAMILIES else FEW_ROWS,
             polynomial=task.settings.model == "polynomial",
             seed=task.seed,

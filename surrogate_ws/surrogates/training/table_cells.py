@@ -44,7 +44,8 @@ def labels(cells: pd.Series) -> pd.Series:
     spellings = {label: usual.setdefault(label.casefold(), label) for label in counts.index}
     if merged := [f"'{label}' as '{other}'" for label, other in spellings.items() if label != other]:
         warn(
+            "assumed",
             f"In '{cells.name}', labels that differ only in letter case count as one: "
-            f"{', '.join(merged[:_MERGERS_LISTED])}. If they are different things, rename them."
+            f"{', '.join(merged[:_MERGERS_LISTED])}. If they are different things, rename them.",
         )
     return text.map(spellings)

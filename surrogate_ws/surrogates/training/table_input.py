@@ -21,6 +21,7 @@ from surrogate_ws.tables.names import match_quantities
 from surrogate_ws.tables.units import UNITS, check_units, split_unit
 
 _MOST_LABELS = 50
+_WORDS_LISTED = 5
 _ROWS_OF_A_USUAL_LABEL = 5
 _LOG_RATIO = 30  # Of an input's greatest value to its least.
 _LOG_SKEW_SHARE = 0.5  # The logarithm must leave less than this share of the skewness.
@@ -111,7 +112,8 @@ def _warn_of_fractions(cells: pd.Series) -> None:
     values = to_numbers(cells)[0]
     if values.any() and (np.abs(values) < 1).all():
         warn(
-            f"'{cells.name}' was fitted in %, so 0.5 means 0.5 %. If these are fractions, multiply them by 100."
+            "suspect_input",
+            f"'{cells.name}' was fitted in %, so 0.5 means 0.5 %. If these are fractions, multiply them by 100.",
         )
 
 
@@ -129,9 +131,12 @@ def _as_fitted(cells: pd.Series, variable: Variable, *, was_dashes: bool) -> pd.
 def _without_void_rows(frame: pd.DataFrame, named: Sequence[str]) -> pd.DataFrame:
     kept = np.ones(len(frame), dtype=bool)
     for name, marked in void_rows(frame).items():
-        if name not in named and (void := marked.to_numpy(dtype=bool) & kept).any():
-            word = frame[name][void].iloc[0]
-            warn(f"{void.sum():,} of {len(frame):,} rows are left out, since '{name}' says '{word}'.")
+        if name not in named and (void := marked & kept).any():
+            words = " or ".join(f"'{word}'" for word in frame[name][void].unique()[:_WORDS_LISTED])
+            warn(
+                "left_out",
+                f"{void.sum():,} of {len(frame):,} rows are left out, since '{name}' says {words}.",
+            )
             kept &= ~void
     return frame[kept]
 
@@ -140,7 +145,10 @@ def _complete_rows(cells: pd.DataFrame) -> NDArray[np.bool_]:
     complete = cells.notna().all(axis=1).to_numpy()
     if not complete.all():
         gaps = ", ".join(f"'{name}' in {count:,}" for name, count in cells.isna().sum().items() if count)
-        warn(f"{(~complete).sum():,} of {len(cells):,} rows lack an input and are left out: {gaps}.")
+        warn(
+            "left_out",
+            f"{(~complete).sum():,} of {len(cells):,} rows lack an input and are left out: {gaps}.",
+        )
     if not complete.any():
         raise InputError(
             f"No row has a value for every input. Name the inputs to use with {argument('inputs')}."
@@ -160,7 +168,10 @@ def _warn_of_lone_labels(cells: pd.Series) -> None:
     counts = cells.value_counts()
     lone = counts.index[counts == 1]
     if len(lone) and counts[counts > 1].median() >= _ROWS_OF_A_USUAL_LABEL:
-        warn(f"In '{cells.name}', only one row has the label {lone[0]!r}. If that is a slip, correct it.")
+        warn(
+            "suspect_input",
+            f"In '{cells.name}', only one row has the label {lone[0]!r}. If that is a slip, correct it.",
+        )
 
 
 def _variable(cells: pd.Series, unit: str) -> Variable:

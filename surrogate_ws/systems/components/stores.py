@@ -26,7 +26,8 @@ class StoreParameters(Settings):
         changed = [name for name in self.initial_levels if getattr(self, name) != fields[name].default]
         if changed and self.stores == "repeating":
             warn(
+                "ignored",
                 f"parameters.{changed[0]} is ignored, since the stores repeat from year to year. "
-                'Set parameters.stores = "first-year" to report the year that starts there.'
+                'Set parameters.stores = "first-year" to report the year that starts there.',
             )
         return self

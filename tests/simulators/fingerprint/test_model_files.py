@@ -1,7 +1,6 @@
 """Which edits to a model file keep its stored runs."""
 
 import ast
-import warnings
 
 import pytest
 from hypothesis import given, settings
@@ -14,10 +13,10 @@ X = {"x": {"low": 1, "high": 2}}
 MODEL = 'def f(x):\n    """A beam."""\n    area = 2 * x\n    return {"cost": area + 1}\n'
 
 
-def study(folder, source, parameters=None, variables=X):
+def study(folder, source, parameters=None, variables=X, **options):
     (folder / "model.py").write_text(source)
     sections = {"simulator": {"python": "model.py:f"}, "variables": variables, "parameters": parameters or {}}
-    return sw.Study(sections, base_folder=folder, jobs=1)
+    return sw.Study(sections, base_folder=folder, jobs=1, **options)
 
 
 def changes(folder, before, after, parameters=({}, {})):
@@ -125,12 +124,59 @@ def test_a_module_found_through_the_path_counts(tmp_path, monkeypatch):
     assert study(tmp_path, source).simulator.changes_since(stored) == ["the module far_constants"]
 
 
-def test_a_data_file_that_is_read_gets_a_warning_and_one_that_is_written_does_not(tmp_path):
-    (tmp_path / "k.txt").write_text("2")
-    with pytest.warns(sw.WorkbenchWarning, match=r"may read .*k\.txt"):
-        _ = study(tmp_path, "def f(x):\n    return {'y': float(open('k.txt').read())}").simulator
-    with warnings.catch_warnings(action="error"):
-        _ = study(tmp_path, "def f(x):\n    open('k.txt', 'a').write('.')\n    return {'y': x}").simulator
+READERS = {
+    "in each run": "def f(x):\n    return {'y': x * float((HERE / 'data' / 'k.txt').read_text())}",
+    "as it loads": "K = float(np.loadtxt(HERE / 'data' / ('k' + '.txt')))\ndef f(x):\n    return {'y': x * K}",
+}
+HEAD = (
+    "import os, subprocess, sys\nimport numpy as np\nfrom pathlib import Path\nHERE = Path(__file__).parent\n"
+)
+
+
+@pytest.mark.parametrize("reader", READERS)
+def test_a_change_to_data_that_the_model_opens_is_noticed_also_in_a_moved_folder(tmp_path, reader):
+    (tmp_path / "a/data").mkdir(parents=True)
+    (tmp_path / "a/data/k.txt").write_text("1")
+    study(tmp_path / "a", HEAD + READERS[reader]).sample(2, out=tmp_path / "o")
+    moved = (tmp_path / "a").rename(tmp_path / "b")
+    assert study(moved, HEAD + READERS[reader]).sample(3, out=tmp_path / "o").new_runs == 1
+    (moved / "data/k.txt").write_text("1000")
+    with pytest.raises(sw.InputError, match=r"the data in data/k\.txt changed"):
+        study(moved, HEAD + READERS[reader]).sample(4, out=tmp_path / "o")
+    assert sw.read_runs(tmp_path / "o").eval("y / x").tolist() == [1, 1, 1]
+    with pytest.warns(sw.WorkbenchWarning, match="kept at your word"):
+        study(moved, HEAD + READERS[reader], keep_runs=True).sample(3, out=tmp_path / "o")
+    assert study(moved, HEAD + READERS[reader]).sample(4, out=tmp_path / "o").new_runs == 1
+
+
+@pytest.mark.filterwarnings("error::surrogate_ws.WorkbenchWarning")
+def test_files_that_runs_write_are_no_data(tmp_path):
+    source = HEAD + (
+        "def f(x):\n"
+        "    (HERE / 'count').write_text((HERE / 'count').read_text() + '.')\n"
+        '    subprocess.run([sys.executable, \'-c\', f\'open("result", "w").write("{x}")\'], cwd=HERE)\n'
+        "    return {'y': float((HERE / 'result').read_text())}"
+    )
+    (tmp_path / "count").touch()
+    for count in (2, 4):
+        assert study(tmp_path, source).sample(count, out=tmp_path / "o").new_runs == 2
+
+
+def test_data_that_changes_between_the_runs_of_one_command_gets_a_warning(tmp_path):
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data/k.txt").write_text("1")
+
+    def edit(progress):
+        if progress.done == 1:
+            (tmp_path / "data/k.txt").write_text("1000")
+
+    with pytest.warns(sw.WorkbenchWarning, match=r"data/k\.txt changed while runs were reading it"):
+        study(tmp_path, HEAD + READERS["in each run"]).sample(3, out=tmp_path / "o", progress=edit)
+
+
+def test_a_library_whose_reads_cannot_be_seen_gets_a_warning(tmp_path):
+    with pytest.warns(sw.WorkbenchWarning, match=r"uses sqlite3.*simulator\.files"):
+        _ = study(tmp_path, "import sqlite3\n" + MODEL).simulator
 
 
 def test_a_systems_new_parameter_is_harmless_only_at_its_default():

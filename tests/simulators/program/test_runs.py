@@ -14,7 +14,7 @@ from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 import surrogate_ws as sw
-from surrogate_ws.evaluation.failures import like_failures
+from surrogate_ws.problem.failures import like_failures
 from tests.evaluation.test_survival import is_gone, wait_for, written
 
 pytestmark = pytest.mark.filterwarnings("error::surrogate_ws.WorkbenchWarning")

@@ -46,7 +46,7 @@ def beam(tmp_path, monkeypatch):
     monkeypatch.setattr(
         PythonCallable, "fingerprint", lambda self, without=(): {"the function": model.version}
     )
-    monkeypatch.setattr(PythonCallable, "unseen", lambda self, parameters: ([], []))
+    monkeypatch.setattr(PythonCallable, "unseen", lambda self: ([], set()))
     return model
 
 

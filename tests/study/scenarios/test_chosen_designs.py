@@ -1,6 +1,8 @@
 """Optimizing once, and then running a few designs through the scenarios."""
 
 import json
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -173,3 +175,15 @@ def test_the_command_prints_each_designs_verdict(beam, capsys):
         printed.append(capsys.readouterr().out)
     assert "row 2: feasible in 1 of 2; breaks stress <= 1 in 1.\n  stress from 0.8 to 1.6" in printed[0]
     assert [each["feasible"] for each in json.loads(printed[1])["designs"]] == [0, 1, 2]
+
+
+def test_the_runs_of_a_check_are_pending_before_they_are_made(study, beam):
+    beam.interrupt_at = 3
+    checked = study({"scenarios.apply_to": "none"})
+    designs = pd.DataFrame({"width": [2, 3], "depth": 1})
+    with pytest.raises(KeyboardInterrupt):
+        checked.scenarios(designs, report=False)
+    with closing(sqlite3.connect("artifacts/study/database.sqlite")) as connection:
+        counts = dict(connection.execute("SELECT status, count(*) FROM runs GROUP BY status"))
+    assert counts == {"ok": 2, "pending": 4}
+    assert (checked.scenarios(designs, report=False).new_runs, checked.status().pending) == (4, 0)

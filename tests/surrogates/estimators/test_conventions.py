@@ -1,7 +1,8 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.sparse import csr_array
-from sklearn.utils.estimator_checks import check_estimator
+from sklearn.utils.estimator_checks import check_dataframe_column_names_consistency, check_estimator
 
 from surrogate_ws import InputError, surrogates
 from tests.surrogates.samples import points, smooth
@@ -54,3 +55,19 @@ def test_the_released_names_give_the_same_results():
     model = surrogates.Kriging().fit(X, y := smooth(X))
     np.testing.assert_array_equal(model.cross_predict(X, y), model.cross_val_predict(X, y))
     assert model.successor().start is model.warm_clone().start is model.hyperparameters_
+
+
+@pytest.mark.parametrize(
+    "estimator", [surrogates.Polynomial(), surrogates.Kriging(max_iterations=2)], ids=repr
+)
+def test_column_names_are_checked_as_scikit_learn_checks_them(estimator):
+    check_dataframe_column_names_consistency(type(estimator).__name__, estimator)
+
+
+def test_columns_in_another_order_are_refused():
+    frame = pd.DataFrame(points(20, 2), columns=["a", "b"])
+    model = surrogates.Polynomial().fit(frame, 10 * frame.a + frame.b)
+    with pytest.raises(InputError, match="Pass the columns a, b, in that order"):
+        model.predict(pd.DataFrame({"b": [0], "a": [1]}))
+    assert model.predict([[1, 0]]) == pytest.approx(10)
+    assert not hasattr(model.fit(frame.to_numpy(), frame.a), "feature_names_in_")

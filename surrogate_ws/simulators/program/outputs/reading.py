@@ -17,9 +17,8 @@ from surrogate_ws.simulators.program.outputs.json_paths import read_json_path
 from surrogate_ws.simulators.program.outputs.named import read_named
 from surrogate_ws.simulators.program.outputs.patterns import read_pattern
 from surrogate_ws.simulators.program.settings import ReadingRule
-from surrogate_ws.simulators.program.templates import plain_text
 from surrogate_ws.simulators.values import Answer
-from surrogate_ws.tables.decoding import LARGEST_FILE_BYTES
+from surrogate_ws.tables.decoding import LARGEST_FILE_BYTES, plain_text
 
 _COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
 

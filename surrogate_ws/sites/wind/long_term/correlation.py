@@ -119,7 +119,7 @@ def long_term_wind(
     height_m = height_m or stated_height_m(mast_file.timed, str(measured.name))
     if height_m is None:
         setting = argument("height_m", flag="--height")
-        warn(f"The mast's height is unknown, so the result does not carry one. Give {setting}.")
+        warn("assumed", f"The mast's height is unknown, so the result does not carry one. Give {setting}.")
     inputs = pd.concat([reference_features(each) for each in reference_files], axis=1, join="inner").dropna()
     shared = inputs.index.intersection(measured.index)
     if len(shared) < _FOLDS * _BLOCK_HOURS:

@@ -35,8 +35,9 @@ def read_records(
             mast_file.timed.clock.stamps,
         ):
             warn(
+                "assumed",
                 f"{file.names} is moved by {file.shift_h - mast_file.shift_h:+g} h against the mast, as the one "
-                "that states no clock is assumed to keep local time. Name it in its header, as in Time (UTC)."
+                "that states no clock is assumed to keep local time. Name it in its header, as in Time (UTC).",
             )
     return mast_file, others
 
@@ -69,7 +70,8 @@ def _speeds(file: SiteFile, named: str | None, setting: str) -> pd.Series:
         # A reference's unit does not matter to a forest.
         if unit is None and file.key == "mast":
             warn(
-                f"{file.names}: '{name}' states no unit, so m/s is assumed. Call it '{name} (m/s)' to confirm that."
+                "assumed",
+                f"{file.names}: '{name}' states no unit, so m/s is assumed. Call it '{name} (m/s)' to confirm that.",
             )
         values = read_column(file, name, _SPEED, unit, unit_setting=None).values
     return pd.Series(values, file.timed.frame.index, name=name)

@@ -10,11 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_ws.evaluation.scenarios.ledger import ScenarioSet, identity
-from surrogate_ws.evaluation.workers.retry import Variation
+from surrogate_ws.evaluation.workers.attempts import Variation
 from surrogate_ws.problem import DesignSpace, Floats, Simulator
-from surrogate_ws.problem.fingerprints import PARAMETER
-from surrogate_ws.problem.scenarios import PERCENT, TOLERANCE, Scenario, split_statistic
+from surrogate_ws.problem.fingerprints import PARAMETER, identity
+from surrogate_ws.problem.scenarios import PERCENT, TOLERANCE, Scenario, ScenarioSet, split_statistic
 from surrogate_ws.simulators.fingerprint.parameters import parameter_fingerprint
 from surrogate_ws.simulators.program.simulator import ProgramSimulator
 from surrogate_ws.sites.files import reading_each_once
@@ -102,7 +101,10 @@ class ScenarioSection:
             if name in getattr(simulator, "parameters", ()) and self._needs_own_values:
                 raise self._lacks_own_value(name)
             if alike := likely_meant(name, self._own["parameters"]):
-                warn(f"scenarios.parameters.{name} is not in [parameters]. Did you mean '{alike}'?")
+                warn(
+                    "suspect_input",
+                    f"scenarios.parameters.{name} is not in [parameters]. Did you mean '{alike}'?",
+                )
         if isinstance(simulator, ProgramSimulator):
             derived = self.goals.of_runs.derived
             read = (

@@ -1,0 +1,1 @@
+"""Fitting surrogates to folders and tables, and predicting with them."""

@@ -1,0 +1,1 @@
+"""Pages and exported models, made from a folder's files."""
