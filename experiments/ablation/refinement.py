@@ -37,6 +37,8 @@ from tests.optimizers.refinement import refine
 PACKAGE = "surrogate_ws.optimizers.adaptive"
 PROCESS = "surrogate_ws.surrogates.gaussian_process"
 CHECKPOINTS = (50, 75, 100)
+MOST_FACTOR = 4
+"""That one trial counts with. Whether a seed finds the deepest valley would otherwise decide the mean."""
 ONE, FRONT, CONSTRAINED, NOISY = ("one",), ("front",), ("one, constrained",), ("noisy front",)
 
 
@@ -133,10 +135,11 @@ def main():
     arguments = parse_arguments(__doc__, seeds=range(10, 14))
     results = Results(arguments.results)
     cases = {name: make() for name, make in TUNING.items()}
+    wanted = {name: case for name, case in cases.items() if arguments.kind in (None, *kinds(case))}
     warm_up()
     for seed in arguments.seeds:
         for rule in (NOTHING, *(arguments.rules or RULES)):
-            for name, case in cases.items():
+            for name, case in wanted.items():
                 if touches(RULES, rule, kinds(case)) and not results.has(rule, name, seed):
                     with switched_off(PACKAGE, RULES, rule):
                         results.add(rule, name, seed, measure(name, case, seed))
@@ -145,6 +148,7 @@ def main():
         change = off["score"] - on["score"]
         is_front = np.array(["front" in kinds(cases[name]) for name, _ in change.index])
         by_case = change.groupby("case").mean()
+        change = change.clip(-np.log(MOST_FACTOR), np.log(MOST_FACTOR))
         rows.append(
             {
                 "Without": rule,

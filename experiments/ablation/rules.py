@@ -48,6 +48,7 @@ def parse_arguments(description, seeds):
         "results", type=Path, help="A file that gathers the measurements, so that the script resumes."
     )
     parser.add_argument("--rules", nargs="*", help='Some of the rules; "one + other" switches off both.')
+    parser.add_argument("--kind", help="Only the cases of this kind.")
     parser.add_argument(
         "--seeds", nargs="*", type=int, default=seeds, help="With none, it only prints the table."
     )

@@ -15,7 +15,6 @@ from experiments import surrogate_honesty as honesty
 from experiments.ablation.rules import NOTHING, Results, Rule, parse_arguments, switched_off, touches
 from experiments.markdown_table import print_table
 from surrogate_ws.surrogates.estimators.base import Estimator
-from surrogate_ws.surrogates.estimators.kriging import Kriging
 
 PACKAGE = "surrogate_ws.surrogates.training"
 SCATTERED = ("hypercube", "optimizer", "hole", "large")
@@ -31,21 +30,16 @@ RULES = {
     "blends": Rule({"selection._blend_weights": best_alone}),
     "least weight in a blend": Rule({"selection._LEAST_WEIGHT": 0}),
     "margin for a blend or transform": Rule({"selection._WORTHWHILE": 1}),
-    "leaving far worse models out of blends": Rule({"selection._BEYOND_BLENDING": 1e100}),
     "leaving out models that swing": Rule(
         {"selection._steady": lambda candidates, *_: np.ones(len(candidates), bool)}, GROUPED
     ),
-    "testing the rivals too": Rule({"selection._FEW_UNITS": 0}),
     "not refitting hopeless trees": Rule({"selection._HOPELESS": 1e100}, SCATTERED),
-    "choosing by single rows too": Rule({"selection._WEIGHT_OF_ROWS": 0}, GROUPED),
-    "extra weight of single rows": Rule({"selection._WEIGHT_OF_ROWS": 1}, GROUPED),
+    "choosing by single rows too": Rule({"selection._NEGLIGIBLE": 1e100}, GROUPED),
     "floor under single rows' errors": Rule({"selection._NEGLIGIBLE": 0}, GROUPED),
     "sharp boosting": Rule({"selection._STEPPED": 0}),
-    "polynomial scout of transforms": Rule({"selection.Polynomial": lambda degree: Kriging(tuning_rows=500)}),
     "no transform of a narrow output": Rule({"fit._NARROW_RATIO": 0}),
     "tuning in each fold": Rule({"candidates._AMPLE_UNITS": 0}),
     "cold tuning in each fold": Rule({"candidates._SCARCE_UNITS": 0}),
-    "more folds for few rows": Rule({"holdouts._FOLDS_BY_ROWS": ((1500, 10),)}),
     "one-at-a-time plans": Rule({"layout.arms": lambda factors: None}, ("one-at-a-time",)),
     "designed experiments": Rule({"layout.is_designed_experiment": lambda *_, **__: False}, LEVELS),
     "pivotal centre": Rule(
@@ -55,11 +49,9 @@ RULES = {
     "caution of a wide gap": Rule({"layout._WIDE_GAP": np.inf}, LEVELS),
     "clusters": Rule({"spacing.clusters": lambda *_: None}, SCATTERED),
     "clusters' weights": Rule({"spacing._VOLUME_BOUNDS": (1, 1)}, SCATTERED),
-    "caution of crowding": Rule({"holdouts._CLUSTERS_PER_INPUT": 0}, SCATTERED),
     "holes": Rule({"spacing.hole_radius": lambda *_: None}, SCATTERED),
     "caution of uneven runs": Rule({"spacing.is_uneven": lambda *_: False}, SCATTERED),
     "caution of lack of fit": Rule({"output_fit._LACK_OF_FIT": np.inf}, ("composite",)),
-    "distances in length scales": Rule({"intervals._MOST_STRETCH": 1}),
     "shorter reach at a hole": Rule({"intervals._WITHIN_REACH_OF_HOLE": 0.997}, ("hole", "optimizer")),
     "reach of the tested gaps": Rule({"intervals._TESTED_MARGIN": 0}),
     "Student's t for few errors": Rule({"intervals.stdtrit": lambda *_: 0}),
@@ -133,7 +125,11 @@ def main():
         name = f"{function[0].__name__}, {plan}"
         with fitting_once():
             for rule in (NOTHING, *(arguments.rules or RULES)):
-                if touches(RULES, rule, [plan]) and not results.has(rule, name, seed):
+                if (
+                    arguments.kind in (None, plan)
+                    and touches(RULES, rule, [plan])
+                    and not results.has(rule, name, seed)
+                ):
                     with switched_off(PACKAGE, RULES, rule):
                         results.add(rule, name, seed, honesty.cell(*function, plan, seed, "auto"))
     print_table([summary(*each) for each in results.pairs()])

@@ -198,7 +198,8 @@ class Evaluator:
                 if meanwhile:
                     meanwhile()
                     meanwhile = None
-                free, runs_before = self.runner.free, self.new_runs
+                free = self.runner.free
+                runs_before = self.new_runs
                 finished = self._wait()
                 has_news = self.new_runs > runs_before or self.runner.free > free
                 advance_runs(self.new_runs - runs_before)
@@ -295,7 +296,8 @@ class Evaluator:
         return finished
 
     def _record(self, task: _Task, outcomes: Outcomes) -> int:
-        (batch, pending), runs = task, outcomes.runs
+        (batch, pending) = task
+        runs = outcomes.runs
         note_files_read(self.store.contents, outcomes.files_read)
         self.store.finish(pending, runs, outcomes.folders)
         self.new_runs += len(runs)

@@ -91,7 +91,7 @@ class SingleRuns:
         return self.table.append(stored, origins=origins, job=job)
 
     def fill(self, ids: Ids, origin: str | None, job: int, *, retry_failed: bool) -> None:
-        """A single run is pending or it is not. Its retry is a new evaluation."""
+        """There is never one to add: the retry of a single run is a new evaluation."""
 
     def refresh(self, ids: Ids) -> None:
         ids = ids[is_in(self.states(ids), State.CURRENT)]

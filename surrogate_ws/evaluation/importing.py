@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from surrogate_ws.evaluation.grouping import Ids
 from surrogate_ws.evaluation.matching import MEASURING_ERROR, match_designs, rounding_errors
 from surrogate_ws.evaluation.origins import IMPORTED, RERUN
+from surrogate_ws.evaluation.plan_layouts import note_plan
 from surrogate_ws.evaluation.selection import near_a_design, near_space
 from surrogate_ws.evaluation.states import State
 from surrogate_ws.evaluation.storage.layout import packed
@@ -67,7 +68,8 @@ def import_runs(
         (is_new, pending, 0.0),
         (_may_be_replicates(store, twins) & runs.ok, pending, 0.0),
     ):
-        places, open_rows = np.flatnonzero(wanted & (settles < 0)), np.setdiff1d(rows, settles)
+        places = np.flatnonzero(wanted & (settles < 0))
+        open_rows = np.setdiff1d(rows, settles)
         matches = match_designs(space, runs.designs[places], store.designs(open_rows), rounding, share)
         settles[places[matches >= 0]] = open_rows[matches[matches >= 0]]
     is_new |= settles >= 0
@@ -79,13 +81,14 @@ def import_runs(
     outcome.differing = [place for place in outcome.differing if settles[place] < 0]
 
     places = np.flatnonzero(is_new & ~waits)
-    rows, settling = settles[places], settles[places] >= 0
+    rows = settles[places]
+    settling = settles[places] >= 0
     gaps = np.abs(store.designs(rows[settling]) - runs.designs[places[settling]])
     spans = np.array([np.ptp(variable.bounds) for variable in space.variables.values()])
     moved = (gaps > np.minimum(rounding, _FINE_ROUNDING * spans)).any(axis=1)
     outcome.measured = places[settling][moved].tolist()
     if not settling.all():
-        store.note_layout(None)
+        note_plan(store.contents, None)
     job = store.new_job("import", finished=True)
     rows[~settling] = store.add_pending(runs.designs[places[~settling]], IMPORTED, job)
     # A finalist stays one, though it was run elsewhere.
@@ -98,9 +101,11 @@ def import_runs(
     outcome.on_a_bound = places[(given != runs.designs)[places].any(axis=1)].tolist()
 
     designs = runs.designs[places]
-    near, admitted = near_space(space, designs), near_a_design(space, designs)
+    near = near_space(space, designs)
+    admitted = near_a_design(space, designs)
     outcome.off_step = places[admitted & ~DesignSpace(space.variables).contains(designs)].tolist()
-    outcome.not_recommendable, outcome.outside = places[near & ~admitted].tolist(), places[~near].tolist()
+    outcome.not_recommendable = places[near & ~admitted].tolist()
+    outcome.outside = places[~near].tolist()
     return outcome
 
 
@@ -117,19 +122,23 @@ def _compare_with_stored(
     """For each row, the stored run that equals it, or -1; and whether its design has any stored run."""
     rows = store.select(State.CURRENT, anywhere=True)
     stored = store.runs(rows)
-    stored_ok, given_ok = stored.ok, runs.ok
+    stored_ok = stored.ok
+    given_ok = runs.ok
     names = [name for name in runs.outputs if name in stored.outputs]
     stored_values, given_values = (
         np.column_stack([np.zeros(len(each)), *(each.outputs[name] for name in names)])
         for each in (stored, runs)
     )
-    stored_by_design, given_by_design = _by_design(stored.designs), _by_design(runs.designs)
-    twins, has_stored_design = np.full(len(runs), -1), np.zeros(len(runs), dtype=bool)
+    stored_by_design = _by_design(stored.designs)
+    given_by_design = _by_design(runs.designs)
+    twins = np.full(len(runs), -1)
+    has_stored_design = np.zeros(len(runs), dtype=bool)
 
     def is_same(place: int, earlier: int) -> bool:
         if not given_ok[place] or not stored_ok[earlier]:
             return bool(given_ok[place] == stored_ok[earlier])
-        given, kept = given_values[place], stored_values[earlier]
+        given = given_values[place]
+        kept = stored_values[earlier]
         return not (np.abs(given - kept) > _SAME_VALUE * np.abs(kept)).any()
 
     for key, places in given_by_design.items():

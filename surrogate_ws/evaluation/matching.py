@@ -46,7 +46,8 @@ def match_designs(
         distance_upper_bound=1.0,
     )
     rows, ranks = np.nonzero(np.isfinite(distances))
-    order, settled = np.argsort(distances[rows, ranks], kind="stable"), set()
+    order = np.argsort(distances[rows, ranks], kind="stable")
+    settled = set()
     for row, plan_row in zip(rows[order].tolist(), nearest[rows, ranks][order].tolist(), strict=True):
         if matches[row] < 0 and plan_row not in settled:
             matches[row] = plan_row

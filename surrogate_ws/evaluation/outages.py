@@ -52,7 +52,8 @@ class StreakWatch:
     def failed(self, start: int, evaluation: int, reason: str) -> None:
         self._failures += 1
         kind = failure_kind(reason)
-        streak, after = self._by_last.get(start - 1), self._by_first.get(start + 1)
+        streak = self._by_last.get(start - 1)
+        after = self._by_first.get(start + 1)
         if streak is None or streak.kind != kind:
             streak = self._by_first[start] = Streak(kind, start, [])
         self._by_last.pop(streak.last, None)

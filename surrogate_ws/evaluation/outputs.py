@@ -35,7 +35,8 @@ def note_readings(contents: Contents, simulator: Simulator | None) -> None:
 
 def complete_runs(contents: Contents) -> None:
     """Make good the runs that failed only for want of an output, such as a misspelt one, and have all that is needed now."""
-    table, layout = contents.table, contents.layout
+    table = contents.table
+    layout = contents.layout
     if layout.required and set(layout.required) <= set(layout.outputs):
         rows = np.flatnonzero(table.current & (table.status == Status.FAILED))
         needed = table.outputs[rows][:, [layout.outputs.index(name) for name in layout.required]]

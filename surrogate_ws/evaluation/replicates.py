@@ -47,7 +47,8 @@ class Replicates:
             means[name] = base + shifts
             scatter = np.where(known, offsets - shifts[groups], 0)
             if (np.abs(scatter) > _ROUNDING * np.abs(values)).any():
-                squares, freedoms = np.bincount(groups, scatter**2), np.maximum(counts - 1, 0)
+                squares = np.bincount(groups, scatter**2)
+                freedoms = np.maximum(counts - 1, 0)
                 noise[name] = float(np.sqrt(squares.sum() / freedoms.sum()))
                 own = np.sqrt(squares / np.maximum(freedoms, 1))
                 # The spread of Student's t: a noise that is itself estimated from few runs leaves more doubt.
@@ -65,7 +66,8 @@ class Replicates:
 
     def with_errors(self, rows: NDArray[np.intp], names: tuple[str, ...]) -> Runs:
         """The means of some rows. If any of `names` is noisy, NAME_se follows it, and `replicates` counts the runs."""
-        chosen, noisy = self.means[rows], [name for name in names if name in self.noise]
+        chosen = self.means[rows]
+        noisy = [name for name in names if name in self.noise]
         if not noisy:
             return chosen
         outputs: dict[str, NDArray[np.generic]] = {}

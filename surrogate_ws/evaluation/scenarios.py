@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from surrogate_ws.evaluation.grouping import NO_RUN, UNSETTLED, Ids, replace_runs
+from surrogate_ws.evaluation.selection import in_study
 from surrogate_ws.evaluation.states import State, is_in, states_of
 from surrogate_ws.evaluation.storage.contents import Contents, Context
 from surrogate_ws.evaluation.storage.layout import packed
@@ -126,9 +127,28 @@ class ScenarioGroups:
         """By evaluation and scenario, why its run failed."""
         return self._gather("failures", self._made[ids], "")[:, self._column_of_scenario]
 
+    def have_good_runs(self, ids: Ids, job: int | None = None) -> NDArray[np.bool_]:
+        """Which evaluations have a good run; with a `job`, one that it made."""
+        made = self._made[ids]
+        is_good = self._run_states(made) == State.OK
+        return np.asarray(
+            (is_good if job is None else is_good & (self._gather("job", made, 0) == job)).any(axis=1)
+        )
+
+    def count_left_out(self) -> int:
+        """The designs of the space that have a good run in some context, but no current or pending evaluation."""
+        rows = np.flatnonzero(self._runs.current & (self._runs.status == Status.OK))
+        stored = self._runs.designs[rows]
+        stored = stored[
+            in_study(self._space, self.layout.decode(self._space, stored), self._runs.origins[rows])
+        ]
+        evaluated = self.table.designs[is_in(self.states(), State.CURRENT | State.PENDING)]
+        return len(set(packed(stored)).difference(packed(evaluated)))
+
     def _match_contexts(self) -> NDArray[np.intp]:
         """Give each scenario a column and each column a context. Returns each stored context's column, or -1."""
-        contexts, fingerprint = self._contents.contexts, self._contents.meta.get("fingerprint", {})
+        contexts = self._contents.contexts
+        fingerprint = self._contents.meta.get("fingerprint", {})
         identities = [identity(each, fingerprint) for each in self.scenarios.parts]
         columns = {each: column for column, each in enumerate(dict.fromkeys(identities))}
         self._column_of_scenario = np.array([columns[each] for each in identities])
@@ -151,7 +171,8 @@ class ScenarioGroups:
         states = states_of(self._runs, self._contents.layout)
         columns = column_of_context[self._runs.context]
         rows = np.flatnonzero(is_in(states, State.CURRENT | State.PENDING) & (columns >= 0))
-        states, columns = states[rows], columns[rows]
+        states = states[rows]
+        columns = columns[rows]
         keys = packed(self._runs.designs[rows])
         designs = pd.factorize(np.array(keys, dtype=object))[0]
         cells = designs * self.runs_per_design + columns

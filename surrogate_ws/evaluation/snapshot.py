@@ -89,7 +89,8 @@ class Snapshot:
 
     def runs_by_context(self, *, history: bool) -> Iterator[tuple[Context, Runs, NDArray[np.bool_]]]:
         """The study's own values, then each context that has runs: its runs, and which of them are history."""
-        table, layout = self.contents.table, replace(self.contents.layout, required=[])
+        table = self.contents.table
+        layout = replace(self.contents.layout, required=[])
         for number in np.union1d([0], table.context[table.made]).tolist():
             rows = np.flatnonzero((table.context == number) & (table.made if history else table.current))
             yield (

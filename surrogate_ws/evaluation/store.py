@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surrogate_ws.evaluation.grouping import NO_RUN, UNSETTLED, Grouping, Ids, SingleRuns
-from surrogate_ws.evaluation.origins import CONTROL, IMPORTED, RECHECKED, REFINED, RERUN, SAMPLED, SUGGESTED
 from surrogate_ws.evaluation.selection import in_study
-from surrogate_ws.evaluation.states import State, is_in, states_of
+from surrogate_ws.evaluation.states import State, is_in
 from surrogate_ws.evaluation.storage.contents import Contents
 from surrogate_ws.evaluation.storage.database import Database
 from surrogate_ws.evaluation.storage.details import RunDetails
@@ -18,7 +17,6 @@ from surrogate_ws.evaluation.storage.jobs import Job
 from surrogate_ws.evaluation.storage.layout import packed
 from surrogate_ws.evaluation.storage.table import Rows, Standing, Status
 from surrogate_ws.problem import Columns, Floats, Problem, Runs
-from surrogate_ws.problem.runs import PlanLayout
 
 
 class PendingRuns(NamedTuple):
@@ -123,38 +121,6 @@ class RunStore:
     def cost(self, ids: Ids, *, retry_failed: bool = False) -> NDArray[np.intp]:
         """How many runs each evaluation would take to complete."""
         return self.grouping.lacking(ids, retry_failed=retry_failed)
-
-    def has_runs(self, ids: Ids, job: Job | None = None) -> NDArray[np.bool_]:
-        """Which evaluations have a good run; with a `job`, one that it made."""
-        rows = self.grouping.made_runs(ids)
-        is_good = (rows != NO_RUN) & (states_of(self._runs, self.contents.layout, rows) == State.OK)
-        return np.asarray(
-            (is_good if job is None else is_good & (self._runs.job[rows] == job.id)).any(axis=1)
-        )
-
-    def count_left_out(self) -> int:
-        """The study's designs that have a good run in some context, but no evaluation that is current or pending."""
-        rows = np.flatnonzero(self._runs.current & (self._runs.status == Status.OK))
-        designs = self.contents.layout.decode(self.problem.space, self._runs.designs[rows])
-        stored = set(
-            packed(self._runs.designs[rows[in_study(self.problem.space, designs, self._runs.origins[rows])]])
-        )
-        return len(
-            stored.difference(packed(self._evaluations.designs[self.select(State.CURRENT | State.PENDING)]))
-        )
-
-    def layout_of(self, runs: Runs) -> PlanLayout | None:
-        """How the runs were planned, if the study planned them all and in one way."""
-        layouts = set(self.contents.meta.get("layouts", ()))
-        for origin in set(runs.origins) - {SAMPLED, SUGGESTED, IMPORTED, RERUN, CONTROL}:
-            layouts.add("scattered" if origin in (REFINED, RECHECKED) else None)
-        return layouts.pop() if len(layouts) == 1 else None
-
-    def note_layout(self, layout: PlanLayout | None) -> None:
-        """Remember the kind of plan that designs are being added from. None is a kind that is not known."""
-        layouts = self.contents.meta.setdefault("layouts", [])
-        if layout not in layouts:
-            layouts.append(layout)
 
     def add_pending(self, designs: Floats, origin: str | NDArray[np.object_], job: Job) -> Ids:
         """Ask for an evaluation of each design. That of a design which has failed is a retry."""

@@ -36,9 +36,11 @@ class FunctionSimulator(Simulator):
         data: DataFiles | None = None,
     ) -> None:
         self._source = source if isinstance(source, ModelFile) else PythonCallable(source)
-        self._vectorised, self.parameters = vectorised, dict(parameters or {})
+        self._vectorised = vectorised
+        self.parameters = dict(parameters or {})
         self._variables: Sequence[str] = ()
-        self.outputs, self.data = outputs, data or DataFiles()
+        self.outputs = outputs
+        self.data = data or DataFiles()
         self.batch_size = _VECTORISED_BATCH if vectorised else 1
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -53,7 +55,9 @@ class FunctionSimulator(Simulator):
 
     def check_arguments(self, variables: Sequence[str], fallbacks: Mapping[str, Any] | None = None) -> None:
         """`fallbacks` become parameters, where the function has no default for them."""
-        self._variables, function, fallbacks = variables, self._source.function, fallbacks or {}
+        self._variables = variables
+        function = self._source.function
+        fallbacks = fallbacks or {}
         self._warn_of_unseen()
         try:
             signature = inspect.signature(function)

@@ -157,7 +157,8 @@ class Study:
             outputs are their statistics.
         """
         with watched(progress, cancel):
-            space, matrix = self.problem.space, self._as_given(designs)
+            space = self.problem.space
+            matrix = self._as_given(designs)
             budget = self._config.optimizer.budget
             if budget is not None and len(matrix) > budget:
                 raise InputError(
@@ -222,7 +223,8 @@ class Study:
         pandas.DataFrame
             A row per time step and a column per flow or level.
         """
-        system, space = self._config.require_system("a trace"), self.problem.space
+        system = self._config.require_system("a trace")
+        space = self.problem.space
         frame = as_frame(pd.DataFrame([design]) if isinstance(design, Mapping | pd.Series) else design, space)
         if len(frame) != 1:
             raise InputError(f"A trace is of one design, but the table has {len(frame):,} rows.")

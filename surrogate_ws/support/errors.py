@@ -74,9 +74,11 @@ def warn(kind: WarningKind, message: str) -> None:
         return
     if listener := warning_listener.get():
         listener(warning)
-    frame, level = sys._getframe(), 1
+    frame = sys._getframe()
+    level = 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("surrogate_ws."):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level = level + 1
     warnings.warn(warning, stacklevel=level)
 
 

@@ -79,7 +79,8 @@ class Database:
     def write(self, contents: Contents, *, whole: bool = False) -> None:
         """Commit what has changed, in one transaction. With `whole`, or an earlier format, everything is written anew."""
         started = time.perf_counter()
-        connection, table = self._connection, contents.table
+        connection = self._connection
+        table = contents.table
         whole = whole or self._version != FORMAT_VERSION
         meta = {
             key: json.dumps(value)
@@ -153,7 +154,8 @@ def _read_without_writing(path: Path) -> Contents | None:
 
 @contextmanager
 def _connected(path: Path, mode: str) -> Iterator[sqlite3.Connection]:
-    uri, key = f"{path.absolute().as_uri()}?mode={mode}", path.resolve()
+    uri = f"{path.absolute().as_uri()}?mode={mode}"
+    key = path.resolve()
     with _connections_lock:
         _connections[key] += 1
     try:

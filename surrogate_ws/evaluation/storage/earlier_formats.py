@@ -57,7 +57,8 @@ def read_format_2(connection: sqlite3.Connection, layout: Layout, meta: dict[str
         numbers = _searched_contexts(contents)
         _add_pending_runs(contents.table, designs, numbers)
         if meta.get(SEARCHED_SCENARIOS):
-            asked, runs_per_design = designs, len(numbers)
+            asked = designs
+            runs_per_design = len(numbers)
     _split_off_folders(contents.table)
     for number, command, budget, finished, text in connection.execute("SELECT * FROM jobs ORDER BY id"):
         state = _job_state(json.loads(text), number, asked, runs_per_design)

@@ -53,7 +53,8 @@ class Cluster:
             raise InputError(f"No Dask scheduler answers at {address}: {error}") from None
         self._limits = timeout_s, demands
         self._placed: dict[Any, str | None] = {}
-        self._threads, self._counted_at = self._count_threads(), time.monotonic()
+        self._threads = self._count_threads()
+        self._counted_at = time.monotonic()
         if not self._threads:
             warn(
                 "environment", f"The Dask scheduler at {address} has no workers yet. Runs start as they join."
@@ -68,7 +69,8 @@ class Cluster:
     def threads(self) -> int:
         """Workers come and go, so they are counted again from time to time."""
         if time.monotonic() > self._counted_at + _RECOUNT_S:
-            self._threads, self._counted_at = self._count_threads(), time.monotonic()
+            self._threads = self._count_threads()
+            self._counted_at = time.monotonic()
         return max(1, sum(self._threads.values()))
 
     def submit(self, designs: Columns, variation: int | None) -> Any:
@@ -139,7 +141,8 @@ def _work(
         return attempt(varied(simulator, shipment.variations, variation).run, designs, demands)
     with _pools_lock:
         if client_id not in _pools:
-            worker, resources = get_worker(), ExitStack()
+            worker = get_worker()
+            resources = ExitStack()
             if isinstance(simulator, ProgramSimulator):
                 simulator = resources.enter_context(
                     unpacked(simulator, shipment.files, Path(worker.local_directory))

@@ -9,14 +9,16 @@ class Features:
     """A search asks for these thousands of times, so it avoids the way round through designs where it can."""
 
     def __init__(self, space: DesignSpace) -> None:
-        self._space, variables = space, space.free.values()
+        self._space = space
+        variables = space.free.values()
         choices = np.array([len(each.choices or ()) for each in variables], dtype=int)
         self.widths = np.where(choices > 2, choices, 1)
         """The number of columns of each free variable."""
         levels = np.array([each.levels or 0 for each in variables])
         self.steps = np.where(self.widths > 1, 1.0, (levels > 0) / np.maximum(levels, 1))
         """The move in the unit cube that changes each variable: 0 if continuous, and across all choices of a category."""
-        self._stepped, self._levels = np.flatnonzero(levels), levels[levels > 0]
+        self._stepped = np.flatnonzero(levels)
+        self._levels = levels[levels > 0]
         self._is_even = not space.blend and not any(each.levels and each.scale == "log" for each in variables)
 
     def of_designs(self, designs: Floats) -> Floats:

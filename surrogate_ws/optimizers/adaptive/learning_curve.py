@@ -26,10 +26,8 @@ _Points = Iterator[tuple[str, int, float]]
 def learning_curves(problem: Problem, runs: Runs, names: Sequence[str]) -> dict[str, tuple[Floats, Floats]]:
     """For each output, numbers of runs and the estimate of 1 - R2 that kriging reaches with the first so many."""
     most = min(len(runs), MOST_RUNS)
-    fewest, found = (
-        max(_FEWEST_RUNS, 2 * problem.space.dimension + 8, most // 6),
-        dict[str, list[tuple[int, float]]](),
-    )
+    fewest = max(_FEWEST_RUNS, 2 * problem.space.dimension + 8, most // 6)
+    found = dict[str, list[tuple[int, float]]]()
     sizes = np.unique(np.geomspace(fewest, most, _SIZES).round().astype(int)) if most > fewest else ()
     estimate = _by_later_runs if len(runs) >= 2 * MOST_RUNS else _by_error_map
     with threadpool_limits(1):
@@ -50,9 +48,11 @@ def _by_error_map(problem: Problem, runs: Runs, names: Sequence[str], sizes: Ite
 def _by_later_runs(problem: Problem, runs: Runs, names: Sequence[str], sizes: Iterable[int]) -> _Points:
     """With runs to spare, a plain test is both surer and quicker."""
     runs = runs[: MOST_RUNS + _TESTING_RUNS]
-    points, order = unit_features(problem.space, runs.designs), np.arange(len(runs))
+    points = unit_features(problem.space, runs.designs)
+    order = np.arange(len(runs))
     for name in names:
-        values, model = runs.outputs[name], Kriging()
+        values = runs.outputs[name]
+        model = Kriging()
         is_known = runs.ok & np.isfinite(values)
         later = is_known & (order >= MOST_RUNS)
         for size in sizes:

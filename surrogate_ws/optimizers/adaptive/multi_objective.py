@@ -35,7 +35,9 @@ _MOST_DESIGNS_WORTH_MAXIMISING = 40
 
 
 def improve_front(batch: Round) -> None:
-    models, random, size = batch.models, batch.random, batch.population
+    models = batch.models
+    random = batch.random
+    size = batch.population
     turn = _TURNS[models.rounds % len(_TURNS)]
     front = batch.costs[batch.violation == 0]
     front = front[non_dominated(front)]

@@ -22,7 +22,8 @@ _RESTART_STD_SCALE = 3.0
 
 
 def improve_best(batch: Round) -> None:
-    models, random = batch.models, batch.random
+    models = batch.models
+    random = batch.random
     whole = Region.whole(models.problem.space.dimension)
     rows, values = _ranked(batch)
     leaders = batch.points(rows)

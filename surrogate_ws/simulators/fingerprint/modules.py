@@ -29,14 +29,16 @@ _LIBRARY_FOLDERS = {"site-packages", "dist-packages"}
 @lru_cache(maxsize=4096)
 def is_installed(file: str) -> bool:
     """Whether a file belongs to Python, to an installed library or to the workbench."""
-    path, workbench = Path(file), Path(__file__).parents[2]
+    path = Path(file)
+    workbench = Path(__file__).parents[2]
     is_standard = file.startswith("<frozen") or path.is_relative_to(sysconfig.get_path("stdlib"))
     return is_standard or path.is_relative_to(workbench) or not _LIBRARY_FOLDERS.isdisjoint(path.parts)
 
 
 def module_digests(names: Iterable[str]) -> tuple[dict[str, str], list[str]]:
     """A digest of the files of each module that is the user's own, and the modules too large for one."""
-    digests, too_large = {}, []
+    digests = {}
+    too_large = []
     for name in sorted(set(names)):
         files = _own_files(name)
         if len(files) > _MOST_FILES:

@@ -31,7 +31,8 @@ class OpenedFiles:
 
     def news(self, folder: Path | None) -> FilesRead:
         """The data files that were read for the first time, or have changed. `folder` is the model's."""
-        opened, self._is_written = self._is_written, {}
+        opened = self._is_written
+        self._is_written = {}
         news: dict[str, str | None] = {}
         for text, is_written in opened.items():
             path = Path(text)

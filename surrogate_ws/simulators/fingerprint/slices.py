@@ -67,7 +67,8 @@ def without_arguments(tree: ast.Module, function: str, names: Collection[str]) -
     rebound |= {
         node.id for node in inside if isinstance(node, ast.Name) and not isinstance(node.ctx, ast.Load)
     }
-    defaults, arguments = _defaults(definition), definition.args
+    defaults = _defaults(definition)
+    arguments = definition.args
     gone = {name: defaults[name] for name in names if name in defaults and name not in rebound}
 
     class Substitution(ast.NodeTransformer):
@@ -103,7 +104,8 @@ def _defaults(definition: ast.FunctionDef | None) -> dict[str, ast.expr]:
 
 def _returns(tree: ast.Module, function: str) -> list[ast.Return]:
     definition = _definition(tree, function)
-    found, waiting = [], list[ast.AST](definition.body if definition else [])
+    found = []
+    waiting = list[ast.AST](definition.body if definition else [])
     while waiting:
         node = waiting.pop()
         if isinstance(node, ast.Return):
@@ -118,7 +120,8 @@ def _entries(returned: ast.expr | None) -> Entries | None:
         case ast.Dict(keys=keys, values=values):
             names = [getattr(key, "value", None) if isinstance(key, ast.Constant) else None for key in keys]
         case ast.Call(func=ast.Name(id="dict"), args=[], keywords=keywords):
-            names, values = [each.arg for each in keywords], [each.value for each in keywords]
+            names = [each.arg for each in keywords]
+            values = [each.value for each in keywords]
         case _:
             return None
     written = [name for name in names if isinstance(name, str)]

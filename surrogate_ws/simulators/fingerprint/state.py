@@ -155,7 +155,8 @@ class CallableState:
         return self._describe([arguments, steps, code.co_exceptiontable])
 
     def _function(self, function: FunctionType) -> str:
-        code, scope = function.__code__, function.__globals__
+        code = function.__code__
+        scope = function.__globals__
         cells = {}
         for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
             with suppress(ValueError):  # The cell is empty.
@@ -241,7 +242,8 @@ class CallableState:
         return module is None or self._is_own_module(module)
 
     def _is_own_module(self, module: ModuleType) -> bool:
-        file, name = getattr(module, "__file__", None), module.__name__
+        file = getattr(module, "__file__", None)
+        name = module.__name__
         if name == "__main__" or self._is_entry_package(name):
             return True
         return not is_installed(file) if file else name.partition(".")[0] not in sys.stdlib_module_names

@@ -9,7 +9,7 @@ from surrogate_ws.simulators.fingerprint.sources import is_file, normal
 from surrogate_ws.simulators.program.deck import TEMPLATE_SUFFIX, Deck
 from surrogate_ws.simulators.program.launch import find_program
 from surrogate_ws.simulators.program.settings import ProgramSettings, Step
-from surrogate_ws.simulators.program.templates import Blanks
+from surrogate_ws.simulators.program.templates import PlaceholderText
 from surrogate_ws.support.errors import InputError
 
 JSON_OUTPUT = "output.json"
@@ -28,8 +28,8 @@ class Commands:
         self.steps, self._base = settings.steps, base
         words = [word for step in self.steps for word in step.run]
 
-        def find(text: str) -> Blanks:
-            return Blanks.find(text, [*names, "input", "output"], settings.delimiters)
+        def find(text: str) -> PlaceholderText:
+            return PlaceholderText.find(text, [*names, "input", "output"], settings.delimiters)
 
         self._words = {word: find(word) for word in words}
         self._environment = {name: find(str(value)) for name, value in settings.environment.items()}
@@ -52,7 +52,7 @@ class Commands:
             )
 
     @property
-    def texts(self) -> list[Blanks]:
+    def texts(self) -> list[PlaceholderText]:
         return [*self._words.values(), *self._environment.values()]
 
     @property

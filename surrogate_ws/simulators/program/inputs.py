@@ -11,7 +11,7 @@ import pandas as pd
 
 from surrogate_ws.problem import Columns, Problem
 from surrogate_ws.problem.expressions import Expression
-from surrogate_ws.simulators.program.templates import Blanks
+from surrogate_ws.simulators.program.templates import PlaceholderText
 from surrogate_ws.simulators.values import only_design
 from surrogate_ws.support.errors import RunError, warn
 
@@ -65,7 +65,7 @@ class Inputs:
                 names += found[name].names
         return found
 
-    def warn_of_unused(self, texts: Collection[Blanks], delimiters: tuple[str, str]) -> None:
+    def warn_of_unused(self, texts: Collection[PlaceholderText], delimiters: tuple[str, str]) -> None:
         """A variable that fills nothing and serves no goal gives the same run again and again."""
         goals = [each.name for each in self.problem.objectives] + [
             each.name for each in self.problem.constraints

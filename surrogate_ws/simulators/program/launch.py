@@ -12,7 +12,7 @@ from pathlib import Path
 
 import psutil
 
-from surrogate_ws.simulators.program.logs import STDERR, STDOUT, telling_lines
+from surrogate_ws.simulators.program.logs import STDERR, STDOUT, error_lines
 from surrogate_ws.simulators.program.settings import Step
 from surrogate_ws.support.errors import RunError
 from surrogate_ws.support.signals import STOP_SIGNALS, STOP_WAIT_S
@@ -52,7 +52,7 @@ def run_steps(
             cause = (
                 f"{name} exited with status {status}" if status >= 0 else f"{name} died of {_signal(-status)}"
             )
-        raise RunError(": ".join(filter(None, [cause, telling_lines(folder, starts)])))
+        raise RunError(": ".join(filter(None, [cause, error_lines(folder, starts)])))
 
 
 def _run(step: Step, folder: Path, environment: dict[str, str], deadline: float | None) -> int:

@@ -20,7 +20,7 @@ _HARMLESS = re.compile(
 )
 
 
-def telling_lines(folder: Path, starts: tuple[int, int] = (0, 0), *, or_last: bool = True) -> str:
+def error_lines(folder: Path, starts: tuple[int, int] = (0, 0), *, or_last: bool = True) -> str:
     """The first and last lines that speak of trouble; `or_last`, the last one written.
 
     `starts` are the sizes of stdout and stderr before the command at fault began.

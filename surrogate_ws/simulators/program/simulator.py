@@ -21,7 +21,7 @@ from surrogate_ws.simulators.program.fingerprint import EXIT_CODES, Fingerprint
 from surrogate_ws.simulators.program.in_place import InPlace
 from surrogate_ws.simulators.program.inputs import Inputs
 from surrogate_ws.simulators.program.launch import run_steps
-from surrogate_ws.simulators.program.logs import STDOUT, telling_lines
+from surrogate_ws.simulators.program.logs import STDOUT, error_lines
 from surrogate_ws.simulators.program.outputs.reading import OutputReader, Reading, as_answer
 from surrogate_ws.simulators.program.settings import ProgramSettings, ReadingRule, Step
 from surrogate_ws.simulators.values import Verdict, digest, judge
@@ -117,7 +117,7 @@ class ProgramSimulator(Simulator):
             if not run.result.failures:
                 return run
             reason = "; it said: ".join(
-                filter(None, [run.result.failures[0], telling_lines(run.folder, or_last=False)])
+                filter(None, [run.result.failures[0], error_lines(run.folder, or_last=False)])
             )
         run.result = replace(run.result, failures={0: Failure(reason, self._where(run.folder))})
         return run

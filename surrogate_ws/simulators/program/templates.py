@@ -23,14 +23,16 @@ class Placeholder(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Blanks:
+class PlaceholderText:
     """A text and the places in it that a design fills."""
 
     text: str
     placeholders: tuple[Placeholder, ...]
 
     @classmethod
-    def find(cls, text: str, names: Collection[str], delimiters: tuple[str, str] = BRACES) -> "Blanks":
+    def find(
+        cls, text: str, names: Collection[str], delimiters: tuple[str, str] = BRACES
+    ) -> "PlaceholderText":
         """Only the given names count, so that a deck's own braces stay as they are."""
         opening, closing = map(re.escape, delimiters)
         known = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
@@ -73,13 +75,15 @@ class Blanks:
 
 @dataclass(frozen=True)
 class Template:
-    blanks: Blanks
+    blanks: PlaceholderText
     encoding: str
 
     @classmethod
     def parse(cls, content: bytes, names: Collection[str], delimiters: tuple[str, str]) -> "Template":
         encoding = encoding_of(content)
-        return cls(Blanks.find(content.decode(encoding, "surrogateescape"), names, delimiters), encoding)
+        return cls(
+            PlaceholderText.find(content.decode(encoding, "surrogateescape"), names, delimiters), encoding
+        )
 
     def fill(self, values: Mapping[str, Any]) -> bytes:
         return self.blanks.fill(values).encode(self.encoding, "surrogateescape")

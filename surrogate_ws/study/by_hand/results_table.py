@@ -35,7 +35,8 @@ class ResultsTable:
 
 
 def read_results(source: TableSource, problem: Problem, declared: Sequence[Output]) -> ResultsTable:
-    space, needed = problem.space, problem.output_names
+    space = problem.space
+    needed = problem.output_names
     derived = [each.name for each in problem.derived.outputs] if problem.derived else []
     units = {each.name: each.unit for each in declared if each.name not in derived}
     frame = as_frame(source, space, dict.fromkeys(needed, "") | units)
@@ -50,7 +51,8 @@ def read_results(source: TableSource, problem: Problem, declared: Sequence[Outpu
         "left_out",
         "left out, since the status says that the run is not finished.",
     )
-    frame, status = frame[~unfinished], status[~unfinished]
+    frame = frame[~unfinished]
+    status = status[~unfinished]
 
     names = [*needed, *(name for name in units if name in frame), *_other_outputs(frame, spare)]
     outputs = {name: _values(frame[name], units.get(name, "")) for name in dict.fromkeys(names)}
@@ -90,7 +92,8 @@ def _statuses(frame: pd.DataFrame, spare: list[str]) -> NDArray[np.object_]:
 
 def _other_outputs(frame: pd.DataFrame, spare: list[str]) -> list[str]:
     """Numeric columns are outputs too, but for counters and the columns that the workbench itself writes."""
-    outputs, ignored = [], []
+    outputs = []
+    ignored = []
     for name in spare:
         cells = frame[name].dropna()
         is_numeric = pd.api.types.is_numeric_dtype(cells) and cells.dtype != bool

@@ -5,6 +5,7 @@ import pandas as pd
 
 from surrogate_ws.evaluation import Job, State
 from surrogate_ws.evaluation.origins import RERUN, SUGGESTED
+from surrogate_ws.evaluation.plan_layouts import note_plan
 from surrogate_ws.optimizers.adaptive.proposer import Proposer, first_sample_size
 from surrogate_ws.problem import Floats, Runs
 from surrogate_ws.sampling.settings import OPTIMAL
@@ -48,7 +49,8 @@ def suggest(workflow: Workflow, count: int) -> pd.DataFrame:
 
 def _of_plan(workflow: Workflow, count: int) -> Floats | None:
     """The next runs of a classical or optimal plan; None once all are run or pending."""
-    doe, store = workflow.config.doe, workflow.store
+    doe = workflow.config.doe
+    store = workflow.store
     if doe.is_fixed:
         rest = rest_of_fixed_plan(workflow, None)[1]
     elif doe.method in OPTIMAL:
@@ -67,7 +69,9 @@ def _of_plan(workflow: Workflow, count: int) -> Floats | None:
 
 def _for_accuracy(workflow: Workflow, job: Job, count: int) -> Floats | None:
     """None once the target is reached and there are objectives to turn to."""
-    store, proposer, runs = workflow.store, accuracy_proposer(workflow), runs_to_learn_from(workflow)
+    store = workflow.store
+    proposer = accuracy_proposer(workflow)
+    runs = runs_to_learn_from(workflow)
     accuracy = assess(workflow, proposer, runs)
     progress.note(accuracy.describe())
     # The runs of a search cluster, and must not be taken for a reason to sample again.
@@ -86,7 +90,9 @@ def _for_accuracy(workflow: Workflow, job: Job, count: int) -> Floats | None:
 
 def _for_goals(workflow: Workflow, job: Job, count: int) -> pd.DataFrame:
     """Once models choose the designs, their predictions stand beside them."""
-    store, problem, config = workflow.store, workflow.problem, workflow.config
+    store = workflow.store
+    problem = workflow.problem
+    config = workflow.config
     runs = store.runs(store.select(State.EVIDENCE))
     pending = store.designs(store.select(State.PENDING))
     rounds = len(store.jobs(SUGGEST)) - 1
@@ -95,7 +101,7 @@ def _for_goals(workflow: Workflow, job: Job, count: int) -> pd.DataFrame:
     method = config.doe.method if config.doe.method in ("lhs", "sobol") else "auto"
     again = _to_repeat(workflow, proposer, runs, pending, count) if is_adaptive else pending[:0]
     designs = proposer.propose(runs, pending, count - len(again), method=method)
-    store.note_layout("scattered")
+    note_plan(store.contents, "scattered")
     store.add_pending(designs, SUGGESTED, job)
     store.add_pending(again, RERUN, job)
     designs = np.vstack([designs, again])

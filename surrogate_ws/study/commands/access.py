@@ -53,7 +53,8 @@ class FolderAccess:
         self, out: Folder, settings: OptimizerSettings | None = None, *, leaves_study: bool = False
     ) -> Iterator[Workflow]:
         """With `leaves_study`, the store holds single runs, and the folder keeps the study that last used it."""
-        config, folder = self.config, self.config.folder(out)
+        config = self.config
+        folder = self.config.folder(out)
         config.work_in(folder)
         simulator = config.simulator_if_here
         if config.over_scenarios:
@@ -140,7 +141,8 @@ class FolderAccess:
 
     def _signature(self, settings: OptimizerSettings) -> str:
         """Stands for the seed and for what the user wrote of the study, but for the budget."""
-        config, sections = self.config, dict(self.config.document)
+        config = self.config
+        sections = dict(self.config.document)
         for name in ("simulator", "parameters", "site", *(() if config.over_scenarios else ("scenarios",))):
             del sections[name]
         sections["optimizer"] = settings.model_dump(exclude={"budget", "on"}, exclude_defaults=True)

@@ -66,7 +66,9 @@ class Result:
 
 
 def count_runs(workflow: Workflow, runs: Runs | None = None) -> RunCounts:
-    store, config, evaluator = workflow.store, workflow.config, workflow.evaluator_or_none
+    store = workflow.store
+    config = workflow.config
+    evaluator = workflow.evaluator_or_none
     designs = store.runs() if runs is None else runs
     runs = store.true_runs() if config.over_scenarios else designs
     return RunCounts(
@@ -87,7 +89,9 @@ def count_runs(workflow: Workflow, runs: Runs | None = None) -> RunCounts:
 
 def conclude(workflow: Workflow) -> Result:
     """Write front.csv, recheck.csv and summary.json from all true runs in the study's space."""
-    problem, folder, config = workflow.problem, workflow.folder, workflow.config
+    problem = workflow.problem
+    folder = workflow.folder
+    config = workflow.config
     runs = workflow.store.runs()
     for output in problem.derived.outputs if problem.derived and runs.ok.any() else ():
         if not np.isfinite(runs.outputs[output.name]).any():
@@ -180,7 +184,8 @@ def _recommended(workflow: Workflow, runs: Runs, front: Runs) -> dict[str, Any]:
 def _payoff(workflow: Workflow, runs: Runs) -> Payoff:
     steps_s = sum(seconds for step, seconds in workflow.seconds.items() if step != SCENARIOS)
     each = workflow.evaluator.runs_per_design
-    timed, designs = runs.seconds[runs.seconds > 0] / each, workflow.search.evaluations
+    timed = runs.seconds[runs.seconds > 0] / each
+    designs = workflow.search.evaluations
     return payoff(
         overhead_s=max(steps_s - workflow.evaluator.wall_seconds, 0.0),
         run_s=float(np.median(timed)) / workflow.state.workers if len(timed) else 0.0,

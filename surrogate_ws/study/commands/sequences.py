@@ -116,7 +116,8 @@ def scenarios(
 ) -> ScenarioResult:
     from surrogate_ws.study.scenarios.checking import ChosenDesigns, check, stored_front
 
-    config, folder = access.config, access.config.folder(out)
+    config = access.config
+    folder = access.config.folder(out)
     config.work_in(folder)
     _ = config.variants  # A study without scenarios, or with a bad one, is refused before a job is stored.
     chosen = stored_front(config, folder, whole=front) if designs is None else ChosenDesigns.of_table(designs)

@@ -118,7 +118,8 @@ def _override(document: Document, key: str, value: Any) -> None:
         raise InputError(f"'{key}' is a whole section. Name a key in it, as {key}.KEY=VALUE.")
     for name in reversed(path[1:]):
         value = {name: value}
-    table, name = document[section], path[0]
+    table = document[section]
+    name = path[0]
     if section == "variables":
         _change_variable(table, name, value, is_closed=True)
     elif section in ("objectives", "constraints") and value == "off":

@@ -18,7 +18,8 @@ class StandingLine:
         self._due = time.monotonic() + _SHORTEST_REFRESH_S
 
     def __call__(self) -> None:
-        display, store = progress.current_display(), self._evaluator.store
+        display = progress.current_display()
+        store = self._evaluator.store
         started = time.monotonic()
         if display is None or started < self._due or not len(runs := store.runs()):
             return

@@ -77,7 +77,8 @@ class Workflow:
 
     def conclude_runs(self) -> None:
         """The rest of a plan waits for a later budget. The job's other pending designs were of their moment."""
-        store, job = self.store, self.evaluator.job
+        store = self.store
+        job = self.evaluator.job
         self.evaluator.conclude_runs()
         unrun = store.select(State.PENDING, job=job, anywhere=True)
         store.drop(unrun[store.origins(unrun) != SAMPLED])

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from surrogate_ws.evaluation import Snapshot
+from surrogate_ws.evaluation.plan_layouts import known_layout
 from surrogate_ws.problem import DesignSpace, Floats, Output, Runs
 from surrogate_ws.problem.runs import PlanLayout
 from surrogate_ws.study.folder import StudyFolder
@@ -88,7 +89,8 @@ def fit(
     """
     with watched(progress, cancel):
         chosen = {**(settings or {}), **({"model": model} if model else {})}
-        outputs, inputs = _column_names(outputs, "outputs"), _column_names(inputs, "inputs")
+        outputs = _column_names(outputs, "outputs")
+        inputs = _column_names(inputs, "inputs")
         groups = _column_names(group, "group")
         if len(groups) > 1:
             raise InputError(f"{argument('group')} takes one column. Add one that labels the groups.")
@@ -193,7 +195,8 @@ def _fit_folder(
     jobs: int | None,
 ) -> Surrogate:
     snapshot = Snapshot.read(folder.require_database())
-    space, declared = snapshot.space, snapshot.outputs
+    space = snapshot.space
+    declared = snapshot.outputs
     runs = snapshot.runs()
     usual = (
         snapshot.scenarios.statistics.essential(runs.outputs) if snapshot.scenarios else list(runs.outputs)
@@ -223,7 +226,7 @@ def _fit_folder(
         seed=seed,
         jobs=jobs,
         group=group,
-        layout=snapshot.store.layout_of(runs),
+        layout=known_layout(snapshot.contents, runs),
     )
 
 

@@ -11,7 +11,8 @@ from surrogate_ws.surrogates.training.fit import FEWEST_ROWS
 
 def fittable(runs: Runs, names: Sequence[str], goals: Collection[str] = ()) -> list[str]:
     """`names`, but for the side outputs that too few good runs have a value of."""
-    good, kept = int(runs.ok.sum()), []
+    good = int(runs.ok.sum())
+    kept = []
     for name in names:
         count = int(np.isfinite(runs.outputs[name][runs.ok]).sum())
         if count >= min(FEWEST_ROWS, good) or (count and name in goals):

@@ -45,7 +45,8 @@ def figures(config: StudyConfig, folder: Path) -> dict[str, Figure]:
 def runs_and_goals(config: StudyConfig, folder: StudyFolder) -> tuple[ReportData, dict[str, str]]:
     """What the database holds, and the fingerprint of the simulator that made its runs."""
     snapshot = Snapshot.read(folder.require_database(), plain=not config.over_scenarios)
-    space, meta = config.problem.space, snapshot.contents.meta
+    space = config.problem.space
+    meta = snapshot.contents.meta
     store = snapshot.store_for(config.problem)
     runs = store.runs()
     units = {name: each.unit for name, each in space.variables.items()}
@@ -97,7 +98,8 @@ def _optional(report: ReportData, part: str) -> Iterator[None]:
 
 def _add_sensitivity(report: ReportData, folder: StudyFolder) -> None:
     """Stored indices are shown only if they are known to describe this design space and this surrogate."""
-    space, surrogate = report.problem.space, report.surrogate
+    space = report.problem.space
+    surrogate = report.surrogate
     if space.blend:
         return
     has_indices = folder.sensitivity.is_file()

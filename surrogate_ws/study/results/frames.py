@@ -56,7 +56,8 @@ def _runs_in_every_context(snapshot: Snapshot, history: bool) -> pd.DataFrame:
     """Scenario by scenario. Variables are as designed, and a column holds each deviation from them."""
     from surrogate_ws.problem.scenarios import TOLERANCE, Scenario
 
-    meta, space = snapshot.contents.meta, snapshot.space
+    meta = snapshot.contents.meta
+    space = snapshot.space
     derived = Derived.parse(meta.get("derived"), space)
     fingerprint = meta.get("fingerprint", {})
     by_context = list(snapshot.runs_by_context(history=history))
@@ -78,7 +79,8 @@ def _runs_in_every_context(snapshot: Snapshot, history: bool) -> pd.DataFrame:
         ),
         {},
     )
-    all_runs, all_values = [], []
+    all_runs = []
+    all_values = []
     for place, (context, runs, is_history) in enumerate(by_context):
         scenario = Scenario(context.values if place else nominal)
         if derived:

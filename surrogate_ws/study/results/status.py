@@ -79,7 +79,9 @@ class StudyStatus(Record):
 def read_status(folder: StudyFolder, problem: Problem | None, *, plain: bool = False) -> StudyStatus:
     """Without a `problem`, no design is the best. With `plain`, only the runs at the study's own values count."""
     snapshot = Snapshot.read(folder.require_database(), plain=plain)
-    contents, store, scenarios = snapshot.contents, snapshot.store, snapshot.scenarios
+    contents = snapshot.contents
+    store = snapshot.store
+    scenarios = snapshot.scenarios
     runs = store.true_runs() if scenarios else snapshot.runs()
     job = max(
         (each for each in contents.jobs if each.state.used_at),

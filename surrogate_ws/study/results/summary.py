@@ -152,7 +152,8 @@ def _recommended(summary: Summary, problem: Problem | None) -> list[Block]:
     designs = list(choices.values())
     blocks: list[Block]
     if summary.front_size == 1:
-        blocks, titled = ["The best feasible design, with true numbers:"], {"value": designs[0]}
+        blocks = ["The best feasible design, with true numbers:"]
+        titled = {"value": designs[0]}
     else:
         titled = {choice_letter(index): design for index, design in enumerate(designs)}
         blocks = [

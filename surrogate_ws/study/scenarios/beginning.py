@@ -7,7 +7,7 @@ import numpy as np
 
 from surrogate_ws.evaluation import Evaluator, State
 from surrogate_ws.evaluation.origins import CHECKED, IMPORTED, RECHECKED, REFINED, SAMPLED
-from surrogate_ws.evaluation.scenarios import over_scenarios
+from surrogate_ws.evaluation.scenarios import ScenarioGroups, over_scenarios
 from surrogate_ws.evaluation.storage.contents import SEARCHED_SCENARIOS
 from surrogate_ws.study.config.definition import StudyConfig
 from surrogate_ws.study.jobs.resuming import RETRY
@@ -30,7 +30,8 @@ def require_budget(config: StudyConfig, budget: int | None) -> None:
 
 def search_over_scenarios(workflow: Workflow) -> None:
     """From here on the workflow's evaluations are statistics. The database keeps how, for commands that only read."""
-    problem, scenarios = workflow.problem, workflow.config.variants.set
+    problem = workflow.problem
+    scenarios = workflow.config.variants.set
     workflow.store = over_scenarios(workflow.store, problem, scenarios)[0]
     described = scenarios.describe() | {
         "design_derived": problem.derived.describe() if problem.derived else None
@@ -45,7 +46,8 @@ def begin(workflow: Workflow) -> None:
     """Say what a design costs, and complete the stored ones."""
     evaluator = workflow.evaluator
     count = len(workflow.config.variants.set.scenarios)
-    each, budget = evaluator.runs_per_design, evaluator.job.budget
+    each = evaluator.runs_per_design
+    budget = evaluator.job.budget
     same = "" if each == count else f", which take {each:,} runs as some give the same results"
     paid = f" The budget of {budget:,} runs pays for {evaluator.design_budget:,} designs." if budget else ""
     settings = workflow.settings
@@ -59,11 +61,12 @@ def begin(workflow: Workflow) -> None:
     named = workflow.config.variants.set.statistics.named
     if means := [name for name in goals if named.get(name) == (name, "mean")]:
         progress.note(f"Judged by the mean over the scenarios: {', '.join(means)}.")
+    groups = over_scenarios(workflow.store, workflow.problem, workflow.config.variants.set)[1]
     with workflow.timed("sample"):
         _complete_designs(
-            evaluator, _COMPLETED_BY_COMMAND.get(evaluator.job.command, _COMPLETED_BEFORE_A_SEARCH)
+            evaluator, groups, _COMPLETED_BY_COMMAND.get(evaluator.job.command, _COMPLETED_BEFORE_A_SEARCH)
         )
-    if workflow.has_new_scenarios and (left := workflow.store.count_left_out()):
+    if workflow.has_new_scenarios and (left := groups.count_left_out()):
         warn(
             "left_out",
             f"{left:,} stored designs lack runs that the study now needs, so they are left out. "
@@ -71,15 +74,16 @@ def begin(workflow: Workflow) -> None:
         )
 
 
-def _complete_designs(evaluator: Evaluator, origins: Collection[str]) -> None:
+def _complete_designs(evaluator: Evaluator, groups: ScenarioGroups, origins: Collection[str]) -> None:
     """Those that the job itself was stopped in, and then those of some `origins`, the latest first.
 
     The latest are a search's best, and so matter most if the budget ends.
     """
-    store, job = evaluator.store, evaluator.job
+    store = evaluator.store
+    job = evaluator.job
     ids = store.select(State.DROPPED | State.PENDING)[::-1]
-    ids = ids[store.has_runs(ids) & store.problem.allows(store.designs(ids))]
-    is_own = store.has_runs(ids, job)
+    ids = ids[groups.have_good_runs(ids) & store.problem.allows(store.designs(ids))]
+    is_own = groups.have_good_runs(ids, job.id)
     others = ids[~is_own & np.isin(store.origins(ids), list(origins))]
     ids = np.append(ids[is_own], others)
     if len(others):

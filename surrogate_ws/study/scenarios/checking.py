@@ -124,7 +124,8 @@ def after_search(workflow: Workflow, front: Runs) -> InScenarios | None:
 
 def check(workflow: Workflow, chosen: ChosenDesigns, *, retry_failed: bool) -> ScenarioResult:
     """Make the runs that the designs lack, and write scenarios.csv and scenarios.json."""
-    config, evaluator = workflow.config, workflow.evaluator
+    config = workflow.config
+    evaluator = workflow.evaluator
     designs = chosen.designs
     assert config.scenarios
     variants = config.variants
@@ -163,14 +164,17 @@ def check(workflow: Workflow, chosen: ChosenDesigns, *, retry_failed: bool) -> S
 def _written(
     workflow: Workflow, spread: Spread, chosen: ChosenDesigns, new_runs: int, is_fitted: bool
 ) -> ScenarioResult:
-    folder, problem = workflow.folder, workflow.config.run_problem
+    folder = workflow.folder
+    problem = workflow.config.run_problem
     if failures := like_failures(spread.failures[~spread.ok]):
         warn(
             "failed_runs",
             f"{sum(failures.values()):,} of {spread.ok.size:,} runs in the scenarios failed, and count as infeasible. "
             f"`scenarios` with {argument('retry_failed', True)} runs them again. Most often: {next(iter(failures))}",
         )
-    runs, verdicts, statistics = spread.run_frame(), spread.verdicts(), spread.statistics()
+    runs = spread.run_frame()
+    verdicts = spread.verdicts()
+    statistics = spread.statistics()
     shown = [chosen.labels[row] for row in chosen.shown]
     variables = problem.space.to_frame(chosen.designs).to_dict("records")
     details: Mapping[str, Any] = {

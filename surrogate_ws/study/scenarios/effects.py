@@ -35,14 +35,16 @@ class Effects:
         keys = dict.fromkeys(key for each in scenarios for key in each.values)
         self._given = {key: [each.values.get(key) for each in scenarios] for key in keys}
         self._own = next((place for place, each in enumerate(scenarios) if not each.values), None)
-        self._drawn, self._fit = drawn, cache(self._new_fit)
+        self._drawn = drawn
+        self._fit = cache(self._new_fit)
 
     def on(self, values: Floats) -> list[Effect] | None:
         """The largest first, or None if the scenarios do not tell the assumptions apart. NaN values are left out."""
         good = tuple(np.flatnonzero(np.isfinite(values)).tolist())
         if not good or (fit := self._fit(good)) is None:
             return None
-        known, found = values[list(good)], []
+        known = values[list(good)]
+        found = []
         changes = known - known[0]
         for key, (columns, solver) in fit.items():
             term = columns @ (solver @ changes)
@@ -51,7 +53,9 @@ class Effects:
                 moved = values[self._own] + term - term[good.index(self._own)]
             else:
                 moved = known.mean() + term - term.mean()
-            low, high, given = int(moved.argmin()), int(moved.argmax()), self._given[key]
+            low = int(moved.argmin())
+            high = int(moved.argmax())
+            given = self._given[key]
             found.append(
                 Effect(key, float(moved[low]), float(moved[high]), given[good[low]], given[good[high]])
             )
@@ -59,10 +63,8 @@ class Effects:
 
     def _new_fit(self, good: tuple[int, ...]) -> dict[str, tuple[Floats, Floats]] | None:
         """By assumption: its columns, and the rows of the least-squares solution that weigh them."""
-        given, drawn = (
-            {key: [each[place] for place in good] for key, each in self._given.items()},
-            self._drawn,
-        )
+        given = {key: [each[place] for place in good] for key, each in self._given.items()}
+        drawn = self._drawn
         terms = {key: _terms(each, 1 if key in drawn else None) for key, each in given.items()}
         widths = [each.shape[1] for each in terms.values()]
         if len(good) >= _RUNS_PER_TERM_FOR_A_CURVE * (len(drawn) + sum(widths)):

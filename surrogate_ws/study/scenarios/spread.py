@@ -73,7 +73,8 @@ class Spread:
         return beside(self._problem.space.to_frame(self._designs), verdicts, first=["design"])
 
     def run_frame(self) -> pd.DataFrame:
-        designs, count = len(self.labels), len(self.scenarios)
+        designs = len(self.labels)
+        count = len(self.scenarios)
         frame = self._problem.space.to_frame(self._designs.repeat(count, axis=0))
         given = pd.DataFrame([dict(each.values) for each in self.scenarios], dtype=object).infer_objects()
         frame = frame.assign(**{key: np.tile(each.to_numpy(), designs) for key, each in given.items()})

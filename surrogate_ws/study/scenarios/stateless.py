@@ -18,7 +18,9 @@ from surrogate_ws.support.signals import exit_on_termination
 
 def simulate(config: StudyConfig, designs: Floats, execution: Execution) -> Runs:
     """The statistics of each design, row for row."""
-    space, variants, budget = config.problem.space, config.variants, config.optimizer.budget
+    space = config.problem.space
+    variants = config.variants
+    budget = config.optimizer.budget
     contents = Contents.empty(space)
     contents.meta["fingerprint"] = config.simulator.fingerprint()
     store, groups = over_scenarios(RunStore(contents, config.run_problem), config.problem, variants.set)
@@ -39,7 +41,8 @@ def simulate(config: StudyConfig, designs: Floats, execution: Execution) -> Runs
 
 
 def try_in_scenario(config: StudyConfig, design: Floats, execution: Execution, number: int) -> Trial:
-    variants, problem = config.variants, config.run_problem
+    variants = config.variants
+    problem = config.run_problem
     if not 1 <= number <= len(variants.variations):
         raise InputError(
             f"{argument('scenario', number)}: the study has scenarios 1 to {len(variants.variations):,}."

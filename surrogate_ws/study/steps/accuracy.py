@@ -33,7 +33,8 @@ def runs_to_learn_from(workflow: Workflow) -> Runs:
 
 
 def assess(workflow: Workflow, proposer: AccuracyProposer, runs: Runs) -> Accuracy:
-    models, target = proposer.assess(runs), workflow.config.doe.target_r2
+    models = proposer.assess(runs)
+    target = workflow.config.doe.target_r2
     return Accuracy(target_r2=target, estimated_r2=dict(models.r2), reached=models.reaches(target))
 
 
@@ -43,7 +44,8 @@ def sample_to_target(workflow: Workflow, waiting: Ids, most_runs: int) -> None:
         raise InputError(
             f'Adaptive sampling takes at most {MOST_RUNS:,} runs. Ask for fewer, or use doe.method = "auto".'
         )
-    store, evaluator = workflow.store, workflow.evaluator
+    store = workflow.store
+    evaluator = workflow.evaluator
     proposer = accuracy_proposer(workflow)
     left = most_runs - len(waiting)
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
+from surrogate_ws.evaluation.plan_layouts import known_layout
 from surrogate_ws.optimizers.objective import PREDICTION
 from surrogate_ws.problem import Evaluate, Floats, Runs
 from surrogate_ws.study.jobs.workflow import Workflow
@@ -47,7 +48,8 @@ def fitted_outputs(workflow: Workflow, runs: Runs, *, all_outputs: bool = False)
 
 def refit(workflow: Workflow) -> None:
     """If the folder has a surrogate, let it include the runs made since, with the outputs and settings that it had."""
-    stored, runs = stored_surrogate(workflow), workflow.store.runs()
+    stored = stored_surrogate(workflow)
+    runs = workflow.store.runs()
     if stored is None:
         return
     try:
@@ -71,7 +73,8 @@ def predictor(workflow: Workflow, surrogate: Surrogate) -> Evaluate:
 
 
 def _fitted(workflow: Workflow, runs: Runs, names: Sequence[str], settings: SurrogateSettings) -> Surrogate:
-    config, space = workflow.config, workflow.problem.space
+    config = workflow.config
+    space = workflow.problem.space
     with workflow.timed("fit"):
         surrogate = stored_surrogate(workflow)
         if not (
@@ -91,7 +94,7 @@ def _fitted(workflow: Workflow, runs: Runs, names: Sequence[str], settings: Surr
                 settings=settings,
                 seed=workflow.seed,
                 jobs=workflow.jobs,
-                layout=workflow.store.layout_of(runs),
+                layout=known_layout(workflow.store.contents, runs),
                 group=group if group in space.names else None,
             )
             surrogate.save(workflow.folder.surrogate)

@@ -20,7 +20,9 @@ def shows_noise(workflow: Workflow) -> bool:
 
 def describe_noise(workflow: Workflow, runs: Runs, front: Runs) -> Noise | None:
     """None if there is no sign of any. A front that may owe its numbers to luck also gets a warning."""
-    problem, config, replicates = workflow.problem, workflow.config, Replicates.of(runs)
+    problem = workflow.problem
+    config = workflow.config
+    replicates = Replicates.of(runs)
     measured = {name: replicates.noise[name] for name in problem.goal_names if name in replicates.noise}
     if not len(front):
         return None
@@ -67,7 +69,8 @@ def _apparent(workflow: Workflow, runs: Runs) -> dict[str, float]:
     from surrogate_ws.optimizers.adaptive.noise import apparent_noise
     from surrogate_ws.optimizers.adaptive.proposer import one_thread
 
-    problem, exact = workflow.problem, {each.name for each in workflow.config.declared_outputs if each.exact}
+    problem = workflow.problem
+    exact = {each.name for each in workflow.config.declared_outputs if each.exact}
     with one_thread():
         found = {
             name: apparent_noise(problem, runs, name) for name in problem.goal_names if name not in exact

@@ -5,6 +5,7 @@ import numpy as np
 from surrogate_ws.evaluation import Ids, State
 from surrogate_ws.evaluation.matching import MEASURING_ERROR, match_designs, rounding_errors
 from surrogate_ws.evaluation.origins import IMPORTED, SAMPLED, SUGGESTED
+from surrogate_ws.evaluation.plan_layouts import note_plan
 from surrogate_ws.problem import Floats
 from surrogate_ws.sampling import plan_within
 from surrogate_ws.sampling.classical import SizeError, classical_plan
@@ -28,7 +29,8 @@ _MOST_RECOGNISED = 2000
 
 def default_samples(workflow: Workflow) -> int:
     """For adaptive sampling, the most."""
-    space, doe = workflow.problem.space, workflow.config.doe
+    space = workflow.problem.space
+    doe = workflow.config.doe
     if doe.is_fixed:
         return len(_whole_plan(workflow, None))
     if doe.method in OPTIMAL:
@@ -59,14 +61,16 @@ def note_layout(workflow: Workflow) -> None:
     """Remember what kind of plan is being added to the folder, so that a fit need not guess it."""
     method = workflow.config.doe.method
     is_designed = method in (*CLASSICAL, *OPTIMAL)
-    workflow.store.note_layout(
-        "designed" if is_designed else "factorial" if method == "factorial" else "scattered"
+    note_plan(
+        workflow.store.contents,
+        "designed" if is_designed else "factorial" if method == "factorial" else "scattered",
     )
 
 
 def rest_of_fixed_plan(workflow: Workflow, count: int | None) -> tuple[Ids, Floats]:
     """What a classical plan lacks, in its random order: the evaluations that are pending, and the designs that are not."""
-    store, space = workflow.store, workflow.problem.space
+    store = workflow.store
+    space = workflow.problem.space
     rest = np.random.default_rng(workflow.seed).permutation(_whole_plan(workflow, count))
     made = store.select(_COUNTED)
     is_imported = store.origins(made) == IMPORTED
@@ -84,7 +88,9 @@ def rest_of_fixed_plan(workflow: Workflow, count: int | None) -> tuple[Ids, Floa
 
 def new_designs(workflow: Workflow, count: int) -> Floats:
     """More designs for a plan that can be extended."""
-    store, space, method = workflow.store, workflow.problem.space, workflow.config.doe.method
+    store = workflow.store
+    space = workflow.problem.space
+    method = workflow.config.doe.method
     ids = store.select(State.CURRENT | State.PENDING)
     existing = store.designs(ids)
     if method in OPTIMAL:
@@ -102,7 +108,8 @@ def new_designs(workflow: Workflow, count: int) -> Floats:
 
 def require_runs_for_model(workflow: Workflow, count: int) -> None:
     """Refuse an optimal plan that cannot estimate its model, even with the runs of searches."""
-    doe, store = workflow.config.doe, workflow.store
+    doe = workflow.config.doe
+    store = workflow.store
     if doe.method in OPTIMAL:
         terms = len(Terms(workflow.problem.space, doe.model))
         others = len(store.select(State.CURRENT)) - count_sampled(workflow)
@@ -128,7 +135,8 @@ def _whole_plan(workflow: Workflow, count: int | None) -> Floats:
 
 
 def _optimal_designs(workflow: Workflow, ids: Ids, count: int) -> Floats:
-    store, config = workflow.store, workflow.config
+    store = workflow.store
+    config = workflow.config
     is_failed = store.are(ids, State.FAILED | State.OUTAGE)
     designs = optimal_plan(
         config.problem,

@@ -63,7 +63,8 @@ def goal_proposer(workflow: Workflow, first_sample: int, state: Mapping[str, Any
 
 class _Refinement:
     def __init__(self, workflow: Workflow, most_runs: float) -> None:
-        store, evaluator = workflow.store, workflow.evaluator
+        store = workflow.store
+        evaluator = workflow.evaluator
         self._workflow = workflow
         self._most_runs = most_runs
         self._reason: RefinementStop = "budget"
@@ -84,7 +85,8 @@ class _Refinement:
         return self._reason
 
     def _next(self, count: int) -> Ids:
-        store, evaluator = self._workflow.store, self._workflow.evaluator
+        store = self._workflow.store
+        evaluator = self._workflow.evaluator
         own = self._own(State.MADE | State.PENDING)
         left = min(evaluator.designs_left, self._most_runs - len(own))
         self._reason = "budget"

@@ -72,7 +72,8 @@ def _best(workflow: Workflow, among: Floats | None, count: int) -> Floats:
 
 def _run_lacking(workflow: Workflow, planned: Reruns, most: int, advance: progress.Advance) -> int:
     """Make the runs of the `turns` that the job has not made yet; returns how many."""
-    store, job = workflow.store, workflow.evaluator.job
+    store = workflow.store
+    job = workflow.evaluator.job
     made = Counter(map(tuple, store.designs(_made_reruns(workflow)[planned.made_before :]).tolist()))
     wanted = Counter(tuple(planned.finalists[turn]) for turn in planned.turns)
     lacking = list((wanted - made).elements())[:most]

@@ -56,7 +56,8 @@ def run_proposals(
         if refills_workers(workflow):
             evaluator.run(waiting, refill, advance=advance, meanwhile=warm_up)
             return
-        batch, workers = workflow.settings.batch, evaluator.runner.workers
+        batch = workflow.settings.batch
+        workers = evaluator.runner.workers
         if (
             batch
             and (idle := workers - batch * evaluator.runs_per_design) > 0

@@ -41,7 +41,8 @@ def sample(workflow: Workflow, count: int | None) -> None:
 
 def sample_first(workflow: Workflow, budget_share: float, *, run: bool = True) -> None:
     """The sample at the start of a longer job, within a share of its budget. Without `run`, it is left pending."""
-    store, job = workflow.store, workflow.evaluator.job
+    store = workflow.store
+    job = workflow.evaluator.job
     missing = wanted = _missing(workflow, None)
     budget = workflow.evaluator.design_budget
     if workflow.state.is_sampled:
@@ -98,7 +99,8 @@ def hand_out(workflow: Workflow, count: int | None) -> Floats:
 
 
 def retry(workflow: Workflow) -> None:
-    store, job = workflow.store, workflow.evaluator.job
+    store = workflow.store
+    job = workflow.evaluator.job
     failed = store.retryable()
     failed = failed[(store.job_ids(failed) != job.id) & workflow.problem.allows(store.designs(failed))]
     ids = store.add_pending(store.designs(failed), store.origins(failed), job)
@@ -128,7 +130,7 @@ def _missing(workflow: Workflow, count: int | None) -> int:
 
 
 def _claim(workflow: Workflow, job: Job, count: int, plan_size: int | None) -> Ids:
-    """Up to `count` pending ids for the job."""
+    """Up to `count` pending designs for the job."""
     count = max(count, 0)
     if workflow.config.doe.is_fixed:
         waiting, designs = rest_of_fixed_plan(workflow, plan_size)
@@ -175,7 +177,8 @@ def _take_over(workflow: Workflow, job: Job, ids: Ids) -> Ids:
 
 def _in_run_order(workflow: Workflow, ids: Ids) -> Ids:
     """In a grid's own order, a drift would look like a variable's effect, and a region that fails like an outage."""
-    doe, size = workflow.config.doe, workflow.problem.space.size
+    doe = workflow.config.doe
+    size = workflow.problem.space.size
     is_grid = doe.method == "factorial" or (
         size is not None and size <= len(workflow.store.select(State.MADE | State.PENDING, anywhere=True))
     )

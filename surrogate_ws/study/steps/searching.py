@@ -25,7 +25,9 @@ _RECHECKED_SHARE = 0.25
 
 def search_simulator(workflow: Workflow) -> None:
     """A resumed search replays its steps, in which stored runs are free, and goes on with the rest of the budget."""
-    evaluator, store, state = workflow.evaluator, workflow.store, workflow.state
+    evaluator = workflow.evaluator
+    store = workflow.store
+    state = workflow.state
     if state.simulator_search is None:
         state.simulator_search = SimulatorSearch(
             first_budget=None if evaluator.job.budget is None else int(evaluator.designs_left)
@@ -48,7 +50,8 @@ def search_simulator(workflow: Workflow) -> None:
 
 def search_surrogate(workflow: Workflow, *, is_refined_after: bool = False) -> None:
     """Search the surrogate, then run what it found on the simulator. The job keeps those predictions."""
-    problem, state = workflow.problem, workflow.state
+    problem = workflow.problem
+    state = workflow.state
     if state.surrogate_search is None:
         found = _search(workflow, "surrogate", predictor(workflow, fit(workflow, is_draft=is_refined_after)))
         affordable = max(_FEWEST_RECHECKED, int(_RECHECKED_SHARE * len(workflow.store.runs())))
@@ -74,7 +77,8 @@ def search_surrogate(workflow: Workflow, *, is_refined_after: bool = False) -> N
 
 def predict_front(workflow: Workflow) -> None:
     """With no simulator to recheck on: write the surrogate's front to a file of its own, labelled as predicted."""
-    problem, surrogate = workflow.problem, fit(workflow)
+    problem = workflow.problem
+    surrogate = fit(workflow)
     found = _search(workflow, "surrogate", predictor(workflow, surrogate))
     found = found[problem.feasible(found)]
     designs = workflow.config.design_frame(found.designs)
@@ -115,7 +119,8 @@ def _initial_designs(workflow: Workflow) -> Floats | None:
     columns = workflow.config.system.initial_designs() if workflow.config.system else None
     if columns is None:
         return None
-    space, frame = workflow.problem.space, pd.DataFrame(columns)
+    space = workflow.problem.space
+    frame = pd.DataFrame(columns)
     for name, variable in space.variables.items():
         if variable.labels is not None:
             frame = frame[frame[name].isin(variable.labels)]

@@ -17,12 +17,14 @@ from surrogate_ws.support.json import write_json
 from surrogate_ws.surrogates import Surrogate
 from surrogate_ws.tables import write_table
 
-_SURROGATE_SAMPLES, _SIMULATOR_SAMPLES = 4096, 512
+_SURROGATE_SAMPLES = 4096
+_SIMULATOR_SAMPLES = 512
 
 
 def analyse(workflow: Workflow, on: str, samples: int | None) -> pd.DataFrame:
     """Write sensitivity.csv and, on a surrogate, main_effects.csv."""
-    space, folder = workflow.problem.space, workflow.folder
+    space = workflow.problem.space
+    folder = workflow.folder
     surrogate = None
     if constraints := workflow.problem.design_constraints:
         broken = "are not run" if on == "simulator" else "were never run, so the surrogate extrapolates there"
@@ -59,7 +61,8 @@ def basis(space: DesignSpace, surrogate: Surrogate | None) -> dict[str, Any]:
 
 
 def _affordable_samples(workflow: Workflow) -> int:
-    budget, runs_per_sample = workflow.evaluator.design_budget, workflow.problem.space.dimension + 2
+    budget = workflow.evaluator.design_budget
+    runs_per_sample = workflow.problem.space.dimension + 2
     if budget is None or budget >= _SIMULATOR_SAMPLES * runs_per_sample:
         return _SIMULATOR_SAMPLES
     if budget >= FEWEST_SAMPLES * runs_per_sample:

@@ -6,7 +6,7 @@ import numpy as np
 
 from surrogate_ws.problem import Floats
 from surrogate_ws.surrogates.estimators.kriging import Kriging, exact_factor
-from surrogate_ws.surrogates.gaussian_process.factor import Factor
+from surrogate_ws.surrogates.gaussian_process.factor import CholeskyFactor
 from surrogate_ws.surrogates.model import Arrays
 from surrogate_ws.surrogates.prediction.compiled import correlations
 
@@ -26,7 +26,7 @@ class Growth:
 
     def __init__(self, model: Kriging, threads: int = 1) -> None:
         self._model, self._threads = model, threads
-        self._factor: Factor | _SplitFactor | None = None
+        self._factor: CholeskyFactor | _SplitFactor | None = None
 
     def arrays(self, points: Floats, values: Floats) -> Arrays:
         """The model of these rows. They begin with those of the last call, or at first with the model's."""
@@ -47,7 +47,7 @@ class Growth:
 
 
 @dataclass(frozen=True, eq=False)
-class _Tail(Factor):
+class _Tail(CholeskyFactor):
     """The factor of the covariances that the head leaves among the other points: the Schur complement."""
 
     explained: Floats
@@ -71,11 +71,11 @@ class _SplitFactor:
     Correlations near 1 need every digit. The head takes out the broad trends that cause them, and what is left needs few.
     """
 
-    head: Factor
+    head: CholeskyFactor
     tail: _Tail
 
     @classmethod
-    def of(cls, factor: Factor) -> "_SplitFactor | None":
+    def of(cls, factor: CholeskyFactor) -> "_SplitFactor | None":
         """Of the first points of `factor`, which are in random order; None if single precision would cost accuracy."""
         variances = factor.pivots() ** 2
         if len(variances) < _FEWEST_ROWS_TO_JUDGE:
@@ -84,7 +84,7 @@ class _SplitFactor:
         if np.median(variances[-_AVERAGED_ROWS:]) < _LEAST_SHARE_LEFT * after_head:
             return None
         noise = max(factor.noise, _SINGLE_JITTER * after_head)
-        head = Factor.of(factor.scaled[:_HEAD_ROWS], factor.kind, noise)
+        head = CholeskyFactor.of(factor.scaled[:_HEAD_ROWS], factor.kind, noise)
         return cls(head, _Tail(head.scaled[:0], head.kind, head.noise, (), np.empty((_HEAD_ROWS, 0))))
 
     def __len__(self) -> int:

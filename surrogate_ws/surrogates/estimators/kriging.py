@@ -10,7 +10,7 @@ from surrogate_ws.problem import Floats
 from surrogate_ws.support.errors import unknown_name
 from surrogate_ws.surrogates.estimators.base import Estimator, box
 from surrogate_ws.surrogates.gaussian_process import GaussianProcess, Hyperparameters, TrainingData
-from surrogate_ws.surrogates.gaussian_process.factor import Factor
+from surrogate_ws.surrogates.gaussian_process.factor import CholeskyFactor
 from surrogate_ws.surrogates.gaussian_process.priors import IndependentLengths
 from surrogate_ws.surrogates.gaussian_process.projected import ProjectedProcess
 from surrogate_ws.surrogates.gaussian_process.tuning import Tuned, best_of, tune
@@ -216,7 +216,7 @@ class Kriging(Estimator):
         return best_of(tried)
 
 
-def exact_factor(model: Kriging, rows: int) -> Factor | None:
+def exact_factor(model: Kriging, rows: int) -> CholeskyFactor | None:
     """The model's factor, if the model is exact and would stay so with that many rows."""
     is_exact = not isinstance(model._process, ProjectedProcess)
     return model._process.factor if is_exact and rows <= _EXACT_HEADROOM * model.exact_rows else None

@@ -35,7 +35,7 @@ def _cholesky(scaled: Floats, kind: int, noise: float, basis: Floats | None) -> 
 
 
 @dataclass(frozen=True, eq=False)
-class Factor:
+class CholeskyFactor:
     """U, with U'U = correlations + noise I, as panels of columns that end at the diagonal.
 
     So it takes half the memory of a square, and more points only add panels.
@@ -49,7 +49,9 @@ class Factor:
     precision: ClassVar[type[np.floating]] = np.float64
 
     @classmethod
-    def of(cls, scaled: Floats, kind: int, noise: float, trend_basis: Floats | None = None) -> "Factor":
+    def of(
+        cls, scaled: Floats, kind: int, noise: float, trend_basis: Floats | None = None
+    ) -> "CholeskyFactor":
         """The noise is raised if need be. With a trend's basis, its covariance is added and the factor cannot grow."""
         has_trend = trend_basis is not None and trend_basis.size
         is_whole = has_trend or len(scaled) <= _MOST_IN_ONE_PANEL

@@ -16,7 +16,8 @@ def in_place(routine: Literal["potrf", "potri", "trtri"], matrix: Floats) -> boo
     """Run a routine on the upper triangle of a square matrix in Fortran order; says whether it succeeded."""
     if not (matrix.flags.f_contiguous and matrix.shape == (len(matrix),) * 2):
         raise TypeError("LAPACK needs a square matrix in Fortran order.")
-    size, fault = _integer(len(matrix)), ctypes.c_int(0)
+    size = _integer(len(matrix))
+    fault = ctypes.c_int(0)
     _call(
         "lapack",
         _PREFIXES[matrix.dtype.name] + routine,
@@ -36,7 +37,8 @@ def solve_transposed(upper: Floats, columns: Floats) -> None:
         if not (matrix.dtype == upper.dtype and len(matrix) == len(upper) and matrix[:, 0].flags.contiguous):
             raise TypeError("BLAS needs matrices of one type in Fortran order, with equally many rows.")
         matrices += [matrix.ctypes.data, _integer(max(matrix.strides[1] // matrix.itemsize, len(matrix)))]
-    routine, one = _PREFIXES[upper.dtype.name] + "trsm", np.ones(1, upper.dtype)
+    routine = _PREFIXES[upper.dtype.name] + "trsm"
+    one = np.ones(1, upper.dtype)
     _call("blas", routine, b"L", b"U", b"T", b"N", *map(_integer, columns.shape), one.ctypes.data, *matrices)
 
 

@@ -12,7 +12,8 @@ from surrogate_ws.surrogates.prediction.compiled import length_gradient, length_
 
 def gradient(process: GaussianProcess) -> Floats:
     """Equation 5.9."""
-    factor, weights = process.factor, process.whitened_weights
+    factor = process.factor
+    weights = process.whitened_weights
     inverse = factor.square()
     in_place("potri", inverse)
     by_length = length_gradient(factor.scaled, factor.centres, factor.kind, inverse.T, weights)
@@ -26,7 +27,8 @@ def gradient(process: GaussianProcess) -> Floats:
 
 def average_information(process: GaussianProcess) -> Floats:
     """Near the Hessian, never indefinite, and cheap (Gilmour et al. 1995). For a process without a trend."""
-    factor, weights = process.factor, process.whitened_weights
+    factor = process.factor
+    weights = process.whitened_weights
     products = np.zeros((len(factor.centres) + 1, len(weights)))
     length_products(factor.scaled, factor.centres, factor.kind, weights, products)
     products[-1] = factor.noise * weights

@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 
 from surrogate_ws.problem import Floats
 from surrogate_ws.surrogates.gaussian_process import trend
-from surrogate_ws.surrogates.gaussian_process.factor import Factor
+from surrogate_ws.surrogates.gaussian_process.factor import CholeskyFactor
 from surrogate_ws.surrogates.gaussian_process.warping import IDENTITY, Warp
 from surrogate_ws.surrogates.prediction.compiled import KERNELS, correlation_slopes, correlations
 
@@ -58,7 +58,7 @@ class GaussianProcess:
     """
 
     def __init__(
-        self, data: TrainingData, hyperparameters: Hyperparameters, factor: Factor | None = None
+        self, data: TrainingData, hyperparameters: Hyperparameters, factor: CholeskyFactor | None = None
     ) -> None:
         self.data = data
         self.trend_stds = np.empty(0)
@@ -71,7 +71,7 @@ class GaussianProcess:
             ]
             self.trend_basis = data.trend_terms * self.trend_stds
         kind = KERNELS.index(hyperparameters.kernel)
-        self.factor = factor or Factor.of(
+        self.factor = factor or CholeskyFactor.of(
             data.points / hyperparameters.lengths, kind, hyperparameters.noise, self.trend_basis
         )
         self.hyperparameters = replace(hyperparameters, noise=self.factor.noise)
@@ -103,7 +103,8 @@ class GaussianProcess:
 
     def mean_gradient(self, points: Floats) -> Floats:
         """The gradient of the posterior mean, with a row per point."""
-        lengths, runs = self.hyperparameters.lengths, self.factor.scaled
+        lengths = self.hyperparameters.lengths
+        runs = self.factor.scaled
         scaled = points / lengths
         pulls = correlation_slopes(cdist(scaled, runs, "sqeuclidean"), self.factor.kind) * self.weights
         gradient = (pulls @ runs - pulls.sum(axis=1)[:, None] * scaled) / lengths
@@ -191,7 +192,8 @@ class Posterior:
     @cached_property
     def _whitened(self) -> Floats:
         """The prior covariances with the runs, times the inverse of their factor: a column per point."""
-        process, cross = self._process, self._correlations.T
+        process = self._process
+        cross = self._correlations.T
         if self._trend_basis.size:
             cross = blas.dgemm(
                 1.0, process.trend_basis.T, self._trend_basis.T, 1.0, cross, trans_a=True, overwrite_c=True

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from surrogate_ws.problem import Floats
-from surrogate_ws.surrogates.gaussian_process.factor import LEAST_NOISE, Factor
+from surrogate_ws.surrogates.gaussian_process.factor import LEAST_NOISE, CholeskyFactor
 from surrogate_ws.surrogates.gaussian_process.lapack import invert_upper
 from surrogate_ws.surrogates.gaussian_process.process import GaussianProcess, Hyperparameters, TrainingData
 from surrogate_ws.surrogates.prediction.compiled import KERNELS, correlations
@@ -20,7 +20,7 @@ class ProjectedProcess(GaussianProcess):
         self._tuned = hyperparameters
         kind = KERNELS.index(hyperparameters.kernel)
         super().__init__(
-            data, hyperparameters, Factor.of(centres / hyperparameters.lengths, kind, LEAST_NOISE)
+            data, hyperparameters, CholeskyFactor.of(centres / hyperparameters.lengths, kind, LEAST_NOISE)
         )
         self.hyperparameters = hyperparameters
 
@@ -37,7 +37,8 @@ class ProjectedProcess(GaussianProcess):
         return whitened - blas.dtrmm(self._total_noise, self._gram_whitener, half, overwrite_b=True)
 
     def _solve(self) -> tuple[Floats, Floats]:
-        targets, size = self.data.targets, len(self.factor)
+        targets = self.data.targets
+        size = len(self.factor)
         gram = np.zeros((size, size), order="F")
         moments = np.zeros((size, targets.shape[1]))
         for rows, whitened in self._whitened_runs():

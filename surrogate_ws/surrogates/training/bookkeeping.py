@@ -97,7 +97,8 @@ def _own_columns(frame: pd.DataFrame) -> list[str]:
 
 
 def _has_provenance(frame: pd.DataFrame) -> bool:
-    origin, status = own_column(frame, "origin"), own_column(frame, "status")
+    origin = own_column(frame, "origin")
+    status = own_column(frame, "status")
     return origin is not None and frame.columns.get_loc(origin) > frame.columns.get_loc(status)
 
 

@@ -22,7 +22,8 @@ _LEAST_FILLED = 0.5  # Of the rows. As an input, a sparser column of text would 
 _SAME_ORDER = 0.999  # The rank correlation at which one column all but fixes another.
 _FEWEST_VALUES = 8  # With fewer distinct ones, two columns share their order by chance.
 _EVEN_SPREAD_P = 0.05
-_FEWEST_PLANNED, _MOST_PLANNED = 12, 150
+_FEWEST_PLANNED = 12
+_MOST_PLANNED = 150
 _FOLLOWS_R2 = 0.6  # A plan's variables are independent, so none comes near this.
 _FOLDS = 4
 
@@ -119,7 +120,8 @@ def _follows(column: pd.Series, others: pd.DataFrame) -> bool:
     points = pd.get_dummies(others).to_numpy(dtype=float)
     if is_text(column) or column.nunique() < _FEWEST_VALUES or not np.isfinite(points).all():
         return False
-    ranks, folds = column.rank().to_numpy(), np.arange(len(column)) % _FOLDS
+    ranks = column.rank().to_numpy()
+    folds = np.arange(len(column)) % _FOLDS
     errors = [
         surrogates.Kriging().fit(points[folds != fold], ranks[folds != fold]).predict(points[folds == fold])
         - ranks[folds == fold]

@@ -30,7 +30,8 @@ FEWEST_ROWS = 8
 MOST_ROWS = 200_000
 MOST_COLUMNS = 200
 _MOST_THREADS = 4
-_ROWS_OF_LARGE_FACTOR, _MOST_LARGE_FACTORS = 5500, 2  # Each takes 130 to 250 MB.
+_ROWS_OF_LARGE_FACTOR = 5500
+_MOST_LARGE_FACTORS = 2  # Each takes 130 to 250 MB.
 _LARGEST = 1e100
 _DEFAULTS = SurrogateSettings()
 _NARROW_RATIO = 1.5  # Of an output's greatest value to its least.
@@ -94,11 +95,13 @@ def fit_surrogate(
     labels = None if groups is None else _group_numbers(groups, len(designs))
     # With a stated number of threads, several outputs already take them all.
     factor_threads = min(max(jobs // max(len(outputs), 1), 1) if jobs else core_count(), _MOST_THREADS)
-    work, models = dict[str, OutputFit](), {}
+    work = dict[str, OutputFit]()
+    models = {}
     # BLAS sums in another order on more threads, so the threads here are the only ones.
     with progress.step("Fitting surrogates", len(outputs)) as advance, threadpool_limits(1):
         for name, values in outputs.items():
-            output, sample = known.get(name, Output(name)), _sample(name, points, values, seed, work.values())
+            output = known.get(name, Output(name))
+            sample = _sample(name, points, values, seed, work.values())
             transforms = _transforms(name, sample.values, settings.transform)
             task = Task(settings, transforms, *_limits(output, sample.values), seed, factor_threads)
             work[name] = OutputFit(output, task, space, inputs, designs, sample, labels, layout)
@@ -164,7 +167,7 @@ def _transforms(name: str, values: Floats, asked: str) -> tuple[str, ...]:
     least = values.min()
     possible = ("none",) + ("sqrt",) * int(least >= 0) + ("log",) * int(least > 0)
     if asked == "auto":
-        # Over a narrow range every transform is a straight line.
+        # Over a narrow range every transform is a straight line, so trying them would only take time.
         return possible if values.max() > _NARROW_RATIO * least else possible[:1]
     if asked not in possible:
         raise InputError(

@@ -96,7 +96,8 @@ def is_full(factors: Sequence[Factor]) -> bool:
 
 def is_designed_experiment(factors: Sequence[Factor], *, measured: bool) -> bool:
     """Whether a few runs stand at a few levels, as in a central composite, Box-Behnken or screening design."""
-    runs, most = _count(factors), max((each.count for each in factors if each.gapped), default=math.inf)
+    runs = _count(factors)
+    most = max((each.count for each in factors if each.gapped), default=math.inf)
     if most > FEW_LEVELS or runs > _MOST_DESIGNED_RUNS:
         return False
     if most <= 3 and measured:
@@ -115,7 +116,8 @@ def only_centre_between(factors: Sequence[Factor]) -> bool:
 
 def pivotal(points: Floats) -> Mask:
     """Marks the one point, if there is one, without which a quadratic is unsettled: a rotatable design's centre."""
-    basis, axes = Basis(points), range(points.shape[1])
+    basis = Basis(points)
+    axes = range(points.shape[1])
     marks = np.zeros(len(points), dtype=bool)
     if math.comb(len(axes), 2) < len(points):
         terms = [term for degree in range(3) for term in basis.monomials(axes, degree)]
@@ -132,7 +134,8 @@ def crossing(factors: Sequence[Factor]) -> Crossing | None:
     repeated = [each for each in factors if each.count <= runs / 2]
     if not repeated:
         return None
-    first, keys = np.unique(cells(factors), return_index=True)[1], _keys(factors)
+    first = np.unique(cells(factors), return_index=True)[1]
+    keys = _keys(factors)
     total = keys.sum(axis=0)
     swept = [
         each

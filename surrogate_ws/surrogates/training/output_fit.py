@@ -22,7 +22,7 @@ from surrogate_ws.surrogates.prediction.compiled import PREDICTORS
 from surrogate_ws.surrogates.prediction.portable import encode, predict_mean
 from surrogate_ws.surrogates.training.candidates import Task
 from surrogate_ws.surrogates.training.holdouts import FEWEST_FOLDS, MANY_ROWS, Holdout, scheme_for
-from surrogate_ws.surrogates.training.intervals import Calibration
+from surrogate_ws.surrogates.training.intervals import IntervalCalibration
 from surrogate_ws.surrogates.training.layout import factors_of
 from surrogate_ws.surrogates.training.sample import Labels, Mask, Sample, renumbered
 from surrogate_ws.surrogates.training.selection import FEW_ROWS, Selection, select
@@ -53,8 +53,10 @@ class OutputFit:
         groups: Labels | None,
         layout: PlanLayout | None,
     ) -> None:
-        self._output, self.sample = output, sample
-        self._designs, self._dropped = designs[sample.rows], len(designs) - len(sample)
+        self._output = output
+        self.sample = sample
+        self._designs = designs[sample.rows]
+        self._dropped = len(designs) - len(sample)
         self._numeric = np.array([not entry.labels for entry in inputs])
         factors = factors_of(space, self._designs)
         gapped = np.isin(space.names, [each.name for each in factors if each.gapped])
@@ -77,7 +79,8 @@ class OutputFit:
         self._scheme = self._plan()
         self._task = replace(self._task, additive_only=self._scheme.one_at_a_time)
         self.cautions += self._scheme.cautions
-        sample, scheme = self.sample, self._scheme
+        sample = self.sample
+        scheme = self._scheme
         selection, chosen_on, holdout = self._select()
         with room:
             predicted = self._held_out(selection, holdout)
@@ -89,9 +92,7 @@ class OutputFit:
         if scheme.by_rows or not np.isin(holdout.rows, chosen_on).any():
             by_rows[holdout.rows] = predicted
         transform = members[0].transform if members else "none"
-        # A plan that sets its own reach is too thin to tell which inputs matter less.
-        lengths = None if scheme.reach else selection.lengths
-        calibration = Calibration(sample, transform, lengths, self._gapped_columns, self._task.seed)
+        calibration = IntervalCalibration(sample, transform, self._gapped_columns, self._task.seed)
         constant = 0.0 if members else float(sample.values[0])
         stored = Blend(constant, members, {}, 0.0, self._task.low, self._task.high, transform, {})
         fitted = predict_mean(stored, sample.points[holdout.rows], PREDICTORS)
@@ -119,14 +120,18 @@ class OutputFit:
 
     def _select(self) -> tuple[Selection, Labels, Holdout]:
         """The choice, the rows that it was made on, and the holdout that it does worst in."""
-        sample, scheme = self.sample, self._scheme
-        first, runs = scheme.holdouts[0], len(sample.distinct()[0])
-        kept, holdouts = np.ones(len(sample), dtype=bool), scheme.holdouts
+        sample = self.sample
+        scheme = self._scheme
+        first = scheme.holdouts[0]
+        runs = len(sample.distinct()[0])
+        kept = np.ones(len(sample), dtype=bool)
+        holdouts = scheme.holdouts
         if scheme.one_at_a_time or (scheme.by_rows and runs > FEW_ROWS and len(first.folds) > 1):
             holdouts = []
         elif runs >= MANY_ROWS and len(holdouts) == len(first.folds) == 1 and not first.of_levels:
             # A fifth of so many units is test enough.
-            kept, holdouts = first.folds[0] == 0, []
+            kept = first.folds[0] == 0
+            holdouts = []
             training = np.unique(sample.repeats[kept])
             if _MOST_CHOOSING_ROWS < len(training) <= Kriging.exact_rows:
                 kept &= sample.repeats < training[_MOST_CHOOSING_ROWS]
@@ -134,7 +139,8 @@ class OutputFit:
             kept = _spread_part(sample, first)
             holdouts = [each[kept] for each in holdouts]
         if np.ptp(sample.values[kept]) == 0:
-            kept, holdouts = np.ones(len(sample), dtype=bool), []
+            kept = np.ones(len(sample), dtype=bool)
+            holdouts = []
         selection = select(self._task, sample[kept], holdouts, scheme.by_rows, first.shares[kept])
         hardest = selection.hardest if holdouts else 0
         return selection, np.flatnonzero(kept), scheme.holdouts[hardest]
@@ -143,11 +149,11 @@ class OutputFit:
         """The stored model's predictions of each fold, with its members and their weights fitted without it."""
         if not selection.members:
             return self.sample.values[holdout.rows]
-        table = np.column_stack([each.held_out(holdout, self.sample) for each in selection.tested])
+        table = np.column_stack([each.held_out(holdout, self.sample) for each in selection.members])
         weights = np.array([selection.weights_without(self.sample.rows[out]) for out in holdout.folds > 0])
         return np.vecdot(table, weights[np.nonzero(holdout.folds)[0]])
 
-    def _errors(self, holdout: Holdout, predicted: Floats, calibration: Calibration) -> Errors:
+    def _errors(self, holdout: Holdout, predicted: Floats, calibration: IntervalCalibration) -> Errors:
         values = self.sample.values
         # Inner levels vary less than the table does, which would lower R2 for the same errors.
         variance = float(values.var()) if holdout.of_levels and np.ptp(values) > 0 else None
@@ -165,8 +171,9 @@ class OutputFit:
             )
         return replace(errors, rows=len(np.unique(holdout.rows)))
 
-    def _residuals(self, by_rows: Floats, calibration: Calibration) -> Residuals:
-        sample, tried = self.sample, np.flatnonzero(np.isfinite(by_rows))
+    def _residuals(self, by_rows: Floats, calibration: IntervalCalibration) -> Residuals:
+        sample = self.sample
+        tried = np.flatnonzero(np.isfinite(by_rows))
         ratios, half_widths = calibration.standardized(tried, by_rows[tried])
         priority = sample.repeats[tried].copy()
         priority[np.argsort(-ratios)[:_LARGEST_RESIDUALS_KEPT]] = -1

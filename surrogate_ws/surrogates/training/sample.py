@@ -40,7 +40,8 @@ class Sample:
 
     def averaged(self, transform: str = "none") -> tuple[Floats, Floats]:
         """The distinct points, and the mean of the transformed values at each."""
-        (first, places), values = self.distinct(), transformed(transform, self.values)
+        (first, places) = self.distinct()
+        values = transformed(transform, self.values)
         # Averaging differences keeps equal values exactly equal.
         differences = np.bincount(places, values - values[first][places])
         return self.points[first], values[first] + differences / np.bincount(places)

@@ -18,7 +18,8 @@ _REFERENCE_RUNS = 400  # Small plans are drawn again until they have this many i
 _MOST_REFERENCE_PLANS = 10
 _MOST_STEPS = 20
 _ROWS_PER_STEP = 3
-_WIDE_GAPS, _UNEVEN = 0.9, 1.2  # Random runs pass this ratio about once in fifty plans, and hypercubes never.
+_WIDE_GAPS = 0.9  # The quantile of the gaps that is compared.
+_UNEVEN = 1.2  # Random runs pass this ratio about once in fifty plans, and hypercubes never.
 _CORNERS = 40
 _CROWDED = 0.6  # Of the distance from a typical new point to its nearest run.
 _CLUSTERED_SHARE = 0.75  # Runs are clustered if they form fewer clusters than this share of their number.
@@ -72,7 +73,8 @@ def is_uneven(points: Floats, stepped: Mask, random: np.random.Generator) -> boo
 
 def points_among(points: Floats, stepped: Mask, random: np.random.Generator) -> Floats:
     """Points between far-flung runs. Unlike points of the box, they keep to any plane of the runs."""
-    chosen, distances = [0], np.full(len(points), np.inf)
+    chosen = [0]
+    distances = np.full(len(points), np.inf)
     for _ in range(min(_CORNERS, len(points)) - 1):
         distances = np.minimum(distances, ((points - points[chosen[-1]]) ** 2).sum(axis=1))
         chosen.append(int(distances.argmax()))
@@ -105,7 +107,8 @@ def hole_radius(
     points: Floats, stepped: Mask, probes: Floats, count: int, random: np.random.Generator
 ) -> float | None:
     """The radius of the largest empty ball with runs all round it, if `count` random runs would leave none such."""
-    gaps, inputs = nearest_distances(probes, points), np.count_nonzero(~stepped)
+    gaps = nearest_distances(probes, points)
+    inputs = np.count_nonzero(~stepped)
     even = even_points(points, stepped, max(_VOLUME_POINTS, 4 * count), random)
     # The largest gap among random points has room for about this many of them (Janson 1987).
     by_chance = np.log(count) + max(inputs - 1, 0) * np.log(np.log(count)) + _HOLE_MARGIN
@@ -133,12 +136,14 @@ def slabs(designs: Floats, numeric: Mask, *, cut_corners: bool) -> Arrays:
     centred = (designs[:, numeric] - origin) / span - 0.5
     normals = _flat_directions(centred)
     across = centred @ normals.T
-    middles, tolerances = (across.min(axis=0) + across.max(axis=0)) / 2, np.ptp(across, axis=0)
+    middles = (across.min(axis=0) + across.max(axis=0)) / 2
+    tolerances = np.ptp(across, axis=0)
     if cut_corners and 2 <= len(span) <= _MOST_CUT_INPUTS:
         diagonals = np.array([(1, *signs) for signs in product((1, -1), repeat=len(span) - 1)]) / np.sqrt(
             len(span)
         )
-        normals, middles = np.vstack([normals, diagonals]), np.append(middles, np.zeros(len(diagonals)))
+        normals = np.vstack([normals, diagonals])
+        middles = np.append(middles, np.zeros(len(diagonals)))
         tolerances = np.append(tolerances, np.full(len(diagonals), np.abs(centred @ diagonals.T).max()))
     stored = np.zeros((len(normals), designs.shape[1]))
     stored[:, numeric] = normals / span
@@ -160,7 +165,8 @@ def _flat_directions(points: Floats) -> Floats:
 
 def _leaders(points: Floats, radius: float) -> Labels:
     """Leader clustering (Hartigan 1975): each run in turn, if still free, takes the free ones within `radius`."""
-    leaders, halves = np.arange(len(points)), 0.5 * (points**2).sum(axis=1)
+    leaders = np.arange(len(points))
+    halves = 0.5 * (points**2).sum(axis=1)
     for rows in blocks(len(points), len(points), CACHED_CELLS):
         # All earlier runs are taken.
         later = slice(rows.start, None)

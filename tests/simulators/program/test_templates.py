@@ -7,13 +7,13 @@ from hypothesis import strategies as st
 
 import surrogate_ws as sw
 from surrogate_ws.simulators.program.settings import BRACES
-from surrogate_ws.simulators.program.templates import Blanks, Template
+from surrogate_ws.simulators.program.templates import PlaceholderText, Template
 
 numbers = st.floats(-1e300, 1e300, allow_subnormal=False) | st.floats(1e-6, 1e-3) | st.floats(-1e-3, -1e-6)
 
 
 def filled(text, delimiters=BRACES, **values):
-    return Blanks.find(text, values, delimiters).fill(values)
+    return PlaceholderText.find(text, values, delimiters).fill(values)
 
 
 @settings(max_examples=300)

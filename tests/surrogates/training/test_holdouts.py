@@ -17,7 +17,7 @@ CUBE = grid(4, 4, 4)
 def scheme(x, seed=0, **variables):
     space = DesignSpace({f"x{axis}": Variable(low=-9, high=9) for axis in range(x.shape[1])} | variables)
     sample = Sample(np.arange(len(x)), x, np.sin(40 * x.sum(axis=1)), number_repeats(x, seed))
-    return scheme_for(sample, factors_of(space, x), None, 100, False, seed)
+    return scheme_for(sample, factors_of(space, x), None, None, 100, False, seed)
 
 
 def stepped(x, *levels):

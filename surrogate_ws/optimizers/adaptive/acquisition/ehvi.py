@@ -139,18 +139,21 @@ def _reach(leads: Singles, stretch: Singles, out: Singles) -> None:
     for ray in range(len(out)):
         out[ray] = leads[0] * stretch[0, ray]
     for axis in range(1, len(leads)):
-        lead, factors = leads[axis], stretch[axis]
+        lead = leads[axis]
+        factors = stretch[axis]
         for ray in range(len(out)):
             out[ray] = min(out[ray], lead * factors[ray])
 
 
 @compiled(fastmath=_FAST)
 def _mean_gains(samples: Singles, dominated: Singles, stretch: Singles) -> Floats:
-    gains, volumes = np.zeros(len(samples)), np.empty(stretch.shape[1], dtype=np.float32)
+    gains = np.zeros(len(samples))
+    volumes = np.empty(stretch.shape[1], dtype=np.float32)
     for design in range(len(samples)):
         for sample in range(len(dominated)):
             _reach(samples[design, sample], stretch, volumes)
-            total, before = np.float32(0), dominated[sample]
+            total = np.float32(0)
+            before = dominated[sample]
             for ray in range(len(volumes)):
                 total += max(volumes[ray] - before[ray], np.float32(0))
             gains[design] += total / dominated.size

@@ -8,7 +8,9 @@ from scipy.spatial import KDTree
 
 from surrogate_ws.problem import Floats, Problem
 
-_PATIENCE_RUNS, _PATIENCE_PER_VARIABLE, _PATIENCE_ROUNDS = 8, 2, 2
+_PATIENCE_RUNS = 8
+_PATIENCE_PER_VARIABLE = 2
+_PATIENCE_ROUNDS = 2
 _LEAST_GAIN = 0.005
 """As a share of the way from the median cost to the best."""
 _CLEARANCE = 0.6

@@ -38,7 +38,8 @@ def parse_values(key: str, entry: Any, own_value: Any) -> Assumption:
 
 def parse_tolerance(name: str, entry: Any, space: DesignSpace) -> tuple[str, Assumption]:
     """The key, which tells whether they are in percent, and the variable's deviations."""
-    key, where = TOLERANCE + name, f"scenarios.{TOLERANCE}{name}"
+    key = TOLERANCE + name
+    where = f"scenarios.{TOLERANCE}{name}"
     if name not in space.variables:
         raise InputError(f"scenarios.tolerances: {unknown_name('variable', name, space.names)}")
     if space.variables[name].labels is not None or name in space.mixture:
@@ -46,7 +47,8 @@ def parse_tolerance(name: str, entry: Any, space: DesignSpace) -> tuple[str, Ass
     if isinstance(entry, Mapping):
         return key, Distribution.parse(dict(entry), where)
     if isinstance(entry, str) and (found := _PERCENTAGE.fullmatch(entry)):
-        key, entry = key + PERCENT, float(found[1])
+        key = key + PERCENT
+        entry = float(found[1])
     if _is_number(entry) and entry > 0:
         return key, [-entry, 0, entry]
     if not isinstance(entry, list) or not all(map(_is_number, entry)):

@@ -36,7 +36,8 @@ class Distribution(Settings):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        given, needed = self.model_fields_set - {"distribution"}, _KEYS[self.kind]
+        given = self.model_fields_set - {"distribution"}
+        needed = _KEYS[self.kind]
         if not set(needed) <= given <= {*needed, "low", "high"}:
             raise ValueError(
                 f"a {self.kind} distribution takes {', '.join(needed[:-1])} and {needed[-1]}, "
@@ -57,7 +58,9 @@ class Distribution(Settings):
         """The values below which these shares of the distribution lie."""
         from scipy import stats
 
-        (low, high), mean, std = self._bounds, self.mean or 0.0, self.std or 0.0
+        (low, high) = self._bounds
+        mean = self.mean or 0.0
+        std = self.std or 0.0
         if self.kind == "uniform":
             return low + shares * (high - low)
         if self.mode is not None:

@@ -27,7 +27,8 @@ def split_goals(
     varied: Collection[str],
 ) -> Goals:
     """`varied` are the parameters and variables that differ between scenarios."""
-    table, no_goals = document["derived"], {**document, "objectives": {}, "constraints": {}}
+    table = document["derived"]
+    no_goals = {**document, "objectives": {}, "constraints": {}}
     space = parse_problem({**no_goals, "derived": {}}, parameters, known_outputs, mixture).space
     whole = Derived(table, space, parameters)
     plain = [*(known_outputs or document["simulator"].get("outputs", ())), *table]
@@ -70,7 +71,8 @@ def split_goals(
     names = [*named, *filter(needs_statistic, document["constraints"])]
     of_designs = parse_problem({**document, "derived": per_design}, parameters, names, mixture)
 
-    constraints, limits = [], []
+    constraints = []
+    limits = []
     for each in of_designs.constraints:
         if not needs_statistic(each.name):
             constraints.append(each)

@@ -48,7 +48,8 @@ class ScenarioSection:
         self, document: Mapping[str, Any], system: System[Any, Any] | None, mixture: tuple[str, ...]
     ) -> None:
         self.settings = settings = ScenarioSettings.parse(document["scenarios"], "scenarios")
-        self._document, self._system = document, system
+        self._document = document
+        self._system = system
         self._systems: dict[str, System[Any, Any] | None] = {json.dumps([{}, {}]): system}
         self._own = {
             "parameters": system.parameters.model_dump() if system else document["parameters"],
@@ -78,7 +79,8 @@ class ScenarioSection:
 
     @cached_property
     def scenarios(self) -> list[Scenario]:
-        assumptions, (key, each) = dict(self._assumptions), _EACH_YEAR
+        assumptions = dict(self._assumptions)
+        (key, each) = _EACH_YEAR
         if self._system and assumptions.get(key) == [each]:
             records = [
                 one.record for one in self._system.site_series.values() if isinstance(one, MeasuredSeries)
@@ -120,13 +122,15 @@ class ScenarioSection:
 
     def variants(self, simulator: Simulator) -> Variants:
         """Of one-at-a-time scenarios, those that change nothing are left out: they would only repeat the first."""
-        base, is_alone = simulator.fingerprint(), self.settings.combine == "one-at-a-time"
+        base = simulator.fingerprint()
+        is_alone = self.settings.combine == "one-at-a-time"
         with reading_each_once():
             found = [(each, self._parts(each, base)) for each in self.scenarios]
         kept = [
             (each, parts) for each, parts in found if not (is_alone and each.values) or identity(parts, base)
         ]
-        scenarios, all_parts = [each for each, _ in kept], [parts for _, parts in kept]
+        scenarios = [each for each, _ in kept]
+        all_parts = [parts for _, parts in kept]
         variations: list[Variation] = [
             _Replacement(self._system_in(each))
             if self._system
@@ -148,7 +152,8 @@ class ScenarioSection:
 
     def exact(self, scenarios: Sequence[Scenario], designs: Floats) -> dict[str, Floats]:
         """The statistics of what is computed without a run."""
-        problem, found = self.goals.of_runs, {}
+        problem = self.goals.of_runs
+        found = {}
         for scenario in scenarios:
             if (key := repr([scenario.section("parameters"), scenario.section("tolerances")])) not in found:
                 built = scenario.as_built(problem.space, designs)
@@ -186,7 +191,8 @@ class ScenarioSection:
         )
 
     def _parsed(self, space: DesignSpace) -> dict[str, Assumption]:
-        settings, assumptions = self.settings, dict[str, Assumption]()
+        settings = self.settings
+        assumptions = dict[str, Assumption]()
         if settings.site and not self._system:
             raise InputError(
                 "scenarios.site is for a system. Vary your own simulator's inputs under scenarios.parameters."
@@ -211,7 +217,8 @@ class ScenarioSection:
         return assumptions
 
     def _goals(self, mixture: tuple[str, ...]) -> Goals:
-        document, own = self._document, self._own["parameters"]
+        document = self._document
+        own = self._own["parameters"]
         outputs = [output.name for output in self._system.outputs] if self._system else None
         if self.is_searched:
             varied = [
@@ -239,8 +246,10 @@ class ScenarioSection:
 
     def _system_in(self, scenario: Scenario) -> System[Any, Any]:
         assert self._system
-        parameters, site = scenario.section("parameters"), scenario.section("site")
-        key, document = json.dumps([parameters, site]), self._document
+        parameters = scenario.section("parameters")
+        site = scenario.section("site")
+        key = json.dumps([parameters, site])
+        document = self._document
         with _naming(scenario):
             system = self._systems[key] = self._systems.get(key) or type(self._system)(
                 document["parameters"] | parameters, document["site"] | site, self._system.folder
