@@ -35,7 +35,6 @@ from surrogate_ws.surrogates.gaussian_process.priors import IndependentLengths
 from tests.optimizers.refinement import refine
 
 PACKAGE = "surrogate_ws.optimizers.adaptive"
-PROCESS = "surrogate_ws.surrogates.gaussian_process"
 CHECKPOINTS = (50, 75, 100)
 MOST_FACTOR = 4
 """That one trial counts with. Whether a seed finds the deepest valley would otherwise decide the mean."""
@@ -50,7 +49,6 @@ RULES = {
     "quadratic trend": Rule({"retuning.Hyperparameters": lambda *parts: Hyperparameters(*parts[:3])}),
     "warps": Rule({"warps._SHAPES": (), "warps._OBJECTIVE_SHAPES": ()}),
     "square warp": Rule({"warps._OBJECTIVE_SHAPES": ()}),
-    "penalty on warps": Rule({f"{PROCESS}.process._WARP_PENALTY": 0}),
     "pooled lengths": Rule({"retuning.PooledLengths": IndependentLengths}),
     "three first starts": Rule({"retuning._FIRST_STARTS": 1}),
     "restarts of the tuning": Rule({"retuning._RESTART_GROWTH": 1e9}),
@@ -59,8 +57,6 @@ RULES = {
     "doubting the range": Rule({"models._ROUNDS_PER_DOUBT": 10**9}),
     "steps down the gradient": Rule({"candidates.evolution._DOWNHILL_SHARE": 0}),
     "jumps of one variable": Rule({"candidates.evolution._JUMPING_SHARE": 0}),
-    "random candidates": Rule({"candidates.evolution._RANDOM_CANDIDATES": 0}),
-    "spacing": Rule({"batch._SPACING_SHARE": 0}),
     "short first sample": Rule({"proposer._ENOUGH_TO_START": 10**9}),
     "local rounds of a front": front_turns((False, 0, 0.15), (False, 0, 1), (False, 0, 0.15), (False, 2, 1)),
     "global rounds of a front": front_turns((True, 0, 0.15), (True, 0, 1), (True, 0, 0.15), (True, 2, 1)),
@@ -68,7 +64,6 @@ RULES = {
     "two margins": front_turns((True, 0, 0.4), (False, 0, 0.4), (True, 0, 0.4), (False, 2, 0.4)),
     "halved deviations in EHVI": Rule({"multi_objective._STD_SCALE": 1}, FRONT),
     "maximising EHVI": Rule({"multi_objective._GENERATIONS": 0}, FRONT),
-    "early generations": Rule({"candidates.evolution._KEPT_GENERATIONS": ()}, FRONT),
     "alpha-domination": Rule({"dominance._ALPHA": 0}, FRONT),
     "trust region": Rule(
         {"single_objective.trust_region": lambda *_: None, "single_objective._RESTART_STD_SCALE": 1}, ONE
@@ -88,10 +83,8 @@ RULES = {
     "SLSQP": Rule(
         {"candidates.slsqp.towards_optimum": lambda models, start, region: start[None]}, CONSTRAINED
     ),
-    "SLSQP's caution": Rule({"candidates.slsqp._CAUTION": 0}, CONSTRAINED),
     "SLSQP's waypoints": Rule({"candidates.slsqp._WAYPOINTS": np.ones((1, 1))}, CONSTRAINED),
     "finalists' true feasibility": Rule({"noise._TRUE_FEASIBILITY_POWER": 0}, NOISY),
-    "finalists' least weight": Rule({"noise._LEAST_WEIGHT_SHARE": 1e-300}, NOISY),
 }
 
 

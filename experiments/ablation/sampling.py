@@ -6,15 +6,24 @@ from threadpoolctl import threadpool_limits
 from experiments import adaptive_sampling
 from experiments.ablation.rules import NOTHING, Results, Rule, parse_arguments, percent_change, switched_off
 from experiments.markdown_table import print_table
+from surrogate_ws.optimizers.adaptive.error_map import ErrorMap
 
 PACKAGE = "surrogate_ws.optimizers.adaptive"
 TARGET = 0.99
+
+
+def with_one_scale(process, points):
+    posterior = process.posterior(points)
+    variance = np.maximum(posterior.relative_variance, 0) + process.hyperparameters.noise
+    scale = np.full(len(points), (process.leave_one_out_errors() * process.weights).mean())
+    return ErrorMap(posterior, scale, scale * variance)
+
+
 RULES = {
     "probes of the least known point": Rule({"accuracy._PICKS_PER_PROBE": 10**9}),
     "candidates on the bounds": Rule({"accuracy._STRETCH": 1}),
     "change still to come": Rule({"accuracy._CHANGE_TO_COME": 0}),
-    "local scale of errors": Rule({"error_map._OVERALL_SHARE": 1}),
-    "overall scale of errors": Rule({"error_map._OVERALL_SHARE": 0}),
+    "local scale of errors": Rule({"error_map.ErrorMap.of": with_one_scale}),
     "floor under the prequential ratio": Rule({"error_map._LEAST_RATIO": 0}),
 }
 

@@ -14,8 +14,6 @@ _POPULATION = 100
 _POPULATION_PER_DESIGN = 3
 _MOST_PENDING = 400
 """Of a large plan that is still pending, only so many designs are conditioned on."""
-_SPACING_SHARE = 0.2
-"""Of a design's distance from the nearest run. Far from all runs, two designs side by side would teach the same thing."""
 
 
 class Round:
@@ -62,7 +60,6 @@ class Round:
         batch = acquisition.batch(designs)
         points = problem.space.to_unit(designs)
         gaps = KDTree(self.run_points).query(points, p=np.inf)[0]
-        least_gaps = np.maximum(self.models.resolution, _SPACING_SHARE * gaps)
         axes = np.ascontiguousarray(points.T)
 
         def take(row: int) -> None:
@@ -72,8 +69,8 @@ class Round:
         for row in range(len(awaited)):
             take(row)
         rows: list[int] = []
-        while len(rows) < count and (gaps > least_gaps).any():
-            best = batch.best(gaps > least_gaps)
+        while len(rows) < count and (gaps > self.models.resolution).any():
+            best = batch.best(gaps > self.models.resolution)
             rows.append(int(gaps.argmax()) if best is None else best)
             take(rows[-1])
         self.chosen = np.vstack([self.chosen, designs[rows]])

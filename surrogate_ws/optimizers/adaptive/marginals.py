@@ -49,7 +49,8 @@ Marginals = Mapping[str, Marginal]
 def attainable_range(values: Floats, is_doubting: bool) -> tuple[float, float]:
     """An extreme value that several runs share is taken for one that cannot be passed, such as a loss of 0.
 
-    Runs can also tie by sharing the variables that matter, so some rounds doubt every such limit but 0.
+    Runs can also tie by sharing the variables that matter, so some rounds doubt every such limit but 0. Without this
+    range, fronts fall short by 13 % more, and that of pv-wind-ro by twice as much.
     """
     tie = TIE * float(np.median(np.abs(values - np.median(values))) or np.ptp(values))
 

@@ -21,7 +21,6 @@ RERUNS_EACH = 2
 _LEAST_CHANCE_FEASIBLE = 0.8
 _TRUE_FEASIBILITY_POWER = 5
 """To report a design that only seems feasible is worse than to lose one that only seems not to be."""
-_LEAST_WEIGHT_SHARE = 0.05
 _LEAST_SHARE_AT_ENDS = 0.5
 _FINALISTS_MARGIN = 0.25
 
@@ -74,8 +73,8 @@ def _along_front(
     """
     marginals = models.of(designs)
     log_weights = log_chance + _TRUE_FEASIBILITY_POWER * models.log_probability_feasible(marginals)
-    is_open = log_weights >= log_weights.max() + np.log(_LEAST_WEIGHT_SHARE)
-    acquisition = LogEHVI(models, costs[:0], costs[is_open], _FINALISTS_MARGIN, random)
+    is_open = np.ones(len(designs), dtype=bool)
+    acquisition = LogEHVI(models, costs[:0], costs, _FINALISTS_MARGIN, random)
     batch = acquisition.weighted_batch(marginals, log_weights)
     rows: list[int] = []
     safe = np.flatnonzero(log_weights >= log_weights.max() + np.log(_LEAST_SHARE_AT_ENDS))

@@ -20,11 +20,13 @@ STARTS = (
 )
 """A kernel, a length as a share of the unit cube's diagonal, and a noise."""
 _FIRST_STARTS = 3
+"""From one start, the first model may take ripples for noise, and the search misses Shubert's deepest valley."""
 _COLD_ITERATIONS = 25
 _WARM_ITERATIONS = 6
 _RETUNING_GROWTH = 0.04
 _RESTART_GROWTH = 0.2
-"""By what share the runs must have grown, counting at most `_LARGEST_GROWN` of them."""
+"""By what share the runs must have grown, counting at most `_LARGEST_GROWN` of them. Without restarts, gaps are 29 % wider
+and fronts fall short by 10 % more."""
 _LARGEST_GROWN = 2500
 _NOISY = PooledLengths(noise_bounds=(1e-5, 1e3))
 

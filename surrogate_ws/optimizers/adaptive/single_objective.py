@@ -19,6 +19,7 @@ _EXPLORERS_PER_MEMBER = 5
 _GENERATIONS = 8
 _LOCAL_STD_SCALE = 0.3
 _RESTART_STD_SCALE = 3.0
+"""Deviations count less in a trust region, which is for polishing, and more once all valleys are exhausted."""
 
 
 def improve_best(batch: Round) -> None:

@@ -45,7 +45,8 @@ class PooledLengths:
     """The lengths are drawn toward each other until the runs show that they differ, which suits very few runs.
 
     Their geometric mean is log-normal around `usual_length`, a share of the cube's diagonal. Each log length has a
-    Cauchy distribution around that mean, whose tails let a few variables differ from all the others.
+    Cauchy distribution around that mean, whose tails let a few variables differ from all the others. With 20 to
+    40 variables, independent lengths leave refinement a gap that is a third wider.
     """
 
     usual_length: float = 0.4

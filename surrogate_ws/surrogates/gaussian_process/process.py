@@ -14,9 +14,6 @@ from surrogate_ws.surrogates.gaussian_process.factor import CholeskyFactor
 from surrogate_ws.surrogates.gaussian_process.warping import IDENTITY, Warp
 from surrogate_ws.surrogates.prediction.compiled import KERNELS, correlation_slopes, correlations
 
-_WARP_PENALTY = 1.0
-"""The log likelihood that another warp must gain over the first."""
-
 
 @dataclass(frozen=True)
 class Hyperparameters:
@@ -41,8 +38,7 @@ class TrainingData:
         self.stds = np.where(np.ptp(warped, axis=0) > 0, warped.std(axis=0), 1.0)
         self.targets = np.asfortranarray((warped - self.means) / self.stds)
         log_slopes = np.array([each.mean_log_slope(values) for each in warps]) - np.log(self.stds)
-        penalties = _WARP_PENALTY * (np.arange(len(warps)) > 0)
-        self.warp_costs = len(values) * (log_slopes[0] - log_slopes) + penalties
+        self.warp_costs = len(values) * (log_slopes[0] - log_slopes)
         """What each warp adds to the negative log likelihood: its Jacobian, relative to the first one's."""
 
     @cached_property
