@@ -40,6 +40,7 @@ RULES = {
     "no transform of a narrow output": Rule({"fit._NARROW_RATIO": 0}),
     "tuning in each fold": Rule({"candidates._AMPLE_UNITS": 0}),
     "cold tuning in each fold": Rule({"candidates._SCARCE_UNITS": 0}),
+    "more folds for few rows": Rule({"holdouts._FOLDS_BY_ROWS": ((30, 30), (1500, 10))}),
     "one-at-a-time plans": Rule({"layout.arms": lambda factors: None}, ("one-at-a-time",)),
     "designed experiments": Rule({"layout.is_designed_experiment": lambda *_, **__: False}, LEVELS),
     "pivotal centre": Rule(
