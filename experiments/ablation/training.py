@@ -50,6 +50,7 @@ RULES = {
     "caution of a wide gap": Rule({"layout._WIDE_GAP": np.inf}, LEVELS),
     "clusters": Rule({"spacing.clusters": lambda *_: None}, SCATTERED),
     "clusters' weights": Rule({"spacing._VOLUME_BOUNDS": (1, 1)}, SCATTERED),
+    "caution of crowding": Rule({"holdouts._CLUSTERS_PER_INPUT": 0}, SCATTERED),
     "holes": Rule({"spacing.hole_radius": lambda *_: None}, SCATTERED),
     "caution of uneven runs": Rule({"spacing.is_uneven": lambda *_: False}, SCATTERED),
     "caution of lack of fit": Rule({"output_fit._LACK_OF_FIT": np.inf}, ("composite",)),

@@ -14,7 +14,7 @@ from surrogate_ws.surrogates.estimators.base import box
 from surrogate_ws.surrogates.prediction.portable import nearest_runs
 from surrogate_ws.surrogates.training import layout, spacing
 from surrogate_ws.surrogates.training.layout import Factor
-from surrogate_ws.surrogates.training.sample import Labels, Mask, Sample, renumbered
+from surrogate_ws.surrogates.training.sample import Labels, Mask, Sample, effective_count, renumbered
 
 MANY_ROWS = 1500
 FEWEST_FOLDS = 5
@@ -26,6 +26,8 @@ _MOST_LEVEL_FOLDS = 3
 _TIME_BLOCKS = 10
 _TRIAL_HOLES = 6
 _FEW_GROUPS = 15
+_CLUSTERS_PER_INPUT = 15
+"""With fewer, there is a warning. A short search's runs are too few to look uneven, and would get no other."""
 _MARGIN = 1.1
 _NEAR_RUNS = 0.1  # Of the ranges: the reach of plans that say nothing of the space between their runs.
 _MOST_NAMES = 4
@@ -282,7 +284,14 @@ class _Planner:
             FEWEST_FOLDS,
         )
         holdout = replace(holdout, folds=holdout.folds * holdout.shares * volumes[units])
-        return replace(scheme, holdouts=[holdout], by_rows=False, clusters=count)
+        effective = effective_count(volumes)
+        cautions = []
+        if effective < _CLUSTERS_PER_INPUT * len(self._factors):
+            cautions.append(
+                f"The runs crowd together and test the region no better than {effective:.0f} evenly spread ones, so "
+                "away from them the errors may be well above the scores. Runs at new places help most."
+            )
+        return replace(scheme, holdouts=[holdout], by_rows=False, clusters=count, cautions=cautions)
 
     def _with_hole(self, scheme: Scheme, radius: float) -> Scheme:
         """Without it, one scattered table in 50 more reports too small an error, with no warning."""

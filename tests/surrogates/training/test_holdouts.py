@@ -126,6 +126,13 @@ def test_runs_that_leave_much_of_their_box_empty_get_a_caution(x):
     assert "spread unevenly" in " ".join(found.cautions)
 
 
+@pytest.mark.parametrize(("spread_runs", "is_thin"), [(14, True), (120, False)])
+def test_a_crowd_among_few_other_runs_gets_a_caution(spread_runs, is_thin):
+    found = scheme(plans.with_cluster(hypercube(spread_runs, 3), 16 if is_thin else 80))
+    assert found.clusters
+    assert any("crowd together" in each for each in found.cautions) == is_thin
+
+
 def test_a_mixture_is_not_called_uneven():
     assert not scheme(np.random.default_rng(0).dirichlet(np.ones(4), 100)).cautions
 
