@@ -41,7 +41,9 @@ def reconcile(
     changed = simulator.changes_since(stored) if simulator and "fingerprint" in contents.meta else []
     if isinstance(simulator, FunctionSimulator) and (files := contents.meta.get(_FILES_READ)):
         edited = changed_files(files, simulator.folder)
-        changed = list(dict.fromkeys([*changed, *(DATA + name for name in edited)]))
+        # A file that simulator.files covers is named already, as itself or as its folder.
+        named = tuple(f"{each.rstrip('/')}/" for each in changed)
+        changed = [*changed, *(DATA + name for name in edited if not f"{DATA}{name}/".startswith(named))]
         files |= edited
     changed = [name for name in changed if not _is_set_by_every_scenario(contents, name)]
     if not changed:
