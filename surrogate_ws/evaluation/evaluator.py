@@ -182,6 +182,9 @@ class Evaluator:
         ids = ids[self.store.are(ids, State.PENDING)]
         if not len(ids) and refill is None:
             return
+        if not self._started:
+            # A resumed job may change no run for hours, yet `status` must show it as the latest, with its budget.
+            self.store.commit()
         waiting = self._batches(ids)
         has_news = True
         with progress.step(title, int(min(self.store.cost(ids).sum(), self.runs_left))) as advance_runs:

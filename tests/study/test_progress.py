@@ -34,6 +34,19 @@ def test_a_cancelled_search_keeps_its_runs_and_goes_on(study, solver, on):
     assert summary.simulator_runs == len(solver.calls) == len(set(solver.calls)) > 8
 
 
+def test_status_shows_a_resumed_job_before_its_first_run_ends(study, solver):
+    cancel = threading.Event()
+    solver.fails = lambda call, x, y: cancel.set() if call == 2 else None
+    with pytest.raises(sw.Cancelled):
+        study().sample(8, cancel=cancel)
+    study().sample(retry_failed=True)
+    assert study().status().job["command"] == "retry"
+    seen = []
+    solver.fails = lambda call, x, y: seen.append(study().status().job["command"])
+    study().sample(8)
+    assert seen[0] == "sample"
+
+
 def test_another_thread_watches_a_call_and_cancels_a_run_that_would_never_end(tmp_path):
     def simulate(x):
         time.sleep(3600)
