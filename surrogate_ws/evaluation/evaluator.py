@@ -299,7 +299,7 @@ class Evaluator:
         return finished
 
     def _record(self, task: _Task, outcomes: Outcomes) -> int:
-        (batch, pending) = task
+        batch, pending = task
         runs = outcomes.runs
         note_files_read(self.store.contents, outcomes.files_read)
         self.store.finish(pending, runs, outcomes.folders)

@@ -78,7 +78,7 @@ def warn(kind: WarningKind, message: str) -> None:
     level = 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("surrogate_ws."):
         frame = frame.f_back
-        level = level + 1
+        level += 1
     warnings.warn(warning, stacklevel=level)
 
 

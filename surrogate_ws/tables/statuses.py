@@ -49,10 +49,6 @@ def reads_as_status(words: NDArray[np.object_]) -> bool:
 
 
 def _meaning(word: str) -> Meaning:
-    return (
-        "good"
-        if word in _YES or _GOOD.fullmatch(word)
-        else "unfinished"
-        if _UNFINISHED.fullmatch(word)
-        else "failed"
-    )
+    if word in _YES or _GOOD.fullmatch(word):
+        return "good"
+    return "unfinished" if _UNFINISHED.fullmatch(word) else "failed"

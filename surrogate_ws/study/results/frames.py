@@ -60,16 +60,14 @@ def _runs_in_every_context(snapshot: Snapshot, history: bool) -> pd.DataFrame:
     space = snapshot.space
     derived = Derived.parse(meta.get("derived"), space)
     fingerprint = meta.get("fingerprint", {})
+
+    def own_value(key: str) -> Any:
+        if key.startswith(TOLERANCE):
+            return 0
+        return None if key.startswith("site.") else literal(fingerprint.get(key))
+
     by_context = list(snapshot.runs_by_context(history=history))
-    own_values = {
-        key: 0
-        if key.startswith(TOLERANCE)
-        else None
-        if key.startswith("site.")
-        else literal(fingerprint.get(key))
-        for context, _, _ in by_context
-        for key in context.values
-    }
+    own_values = {key: own_value(key) for context, _, _ in by_context for key in context.values}
     searched = meta.get(SEARCHED_SCENARIOS) or {"values": [], "parts": []}
     nominal: dict[str, Any] = next(
         (

@@ -40,7 +40,7 @@ class Sample:
 
     def averaged(self, transform: str = "none") -> tuple[Floats, Floats]:
         """The distinct points, and the mean of the transformed values at each."""
-        (first, places) = self.distinct()
+        first, places = self.distinct()
         values = transformed(transform, self.values)
         # Averaging differences keeps equal values exactly equal.
         differences = np.bincount(places, values - values[first][places])

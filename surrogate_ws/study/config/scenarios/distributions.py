@@ -58,7 +58,7 @@ class Distribution(Settings):
         """The values below which these shares of the distribution lie."""
         from scipy import stats
 
-        (low, high) = self._bounds
+        low, high = self._bounds
         mean = self.mean or 0.0
         std = self.std or 0.0
         if self.kind == "uniform":

@@ -80,7 +80,7 @@ class ScenarioSection:
     @cached_property
     def scenarios(self) -> list[Scenario]:
         assumptions = dict(self._assumptions)
-        (key, each) = _EACH_YEAR
+        key, each = _EACH_YEAR
         if self._system and assumptions.get(key) == [each]:
             records = [
                 one.record for one in self._system.site_series.values() if isinstance(one, MeasuredSeries)
